@@ -1,0 +1,125 @@
+package org.detbs.search;
+
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+
+/**
+ * Logits in main memory, with the maximum of each block of {@link #BLOCK} tokens. Whoever wrote the
+ * logits took those maxima while they were in cache; a scan then reads only the few blocks that can
+ * hold a best token.
+ */
+public final class HostLogits implements Logits {
+  public static final int BLOCK = 64;
+
+  private final FloatBuffer values; // [rows, blocks * BLOCK]; minus infinity past the vocabulary
+  private final FloatBuffer blockMaxima; // [rows, blocks]
+  private final Softmax[] softmaxes; // [rows]
+  private final int vocabularySize;
+  private final int blocks;
+
+  public HostLogits(
+      FloatBuffer values, FloatBuffer blockMaxima, Softmax[] softmaxes, int vocabularySize) {
+    this.values = values;
+    this.blockMaxima = blockMaxima;
+    this.softmaxes = softmaxes;
+    this.vocabularySize = vocabularySize;
+    this.blocks = blocks(vocabularySize);
+  }
+
+  /** Copies rows of equal length. */
+  public static HostLogits of(float[][] rows, int vocabularySize, double temperature) {
+    int width = blocks(vocabularySize) * BLOCK;
+    float[] values = new float[Math.multiplyExact(rows.length, width)];
+    float[] maxima = new float[values.length / BLOCK];
+    Arrays.fill(values, Float.NEGATIVE_INFINITY);
+    Arrays.fill(maxima, Float.NEGATIVE_INFINITY);
+    Softmax[] softmaxes = new Softmax[rows.length];
+    for (int row = 0; row < rows.length; row++) {
+      System.arraycopy(rows[row], 0, values, row * width, vocabularySize);
+      softmaxes[row] = Softmax.of(rows[row], temperature);
+    }
+    for (int i = 0; i < values.length; i++) {
+      maxima[i / BLOCK] = Math.max(maxima[i / BLOCK], values[i]);
+    }
+    return new HostLogits(
+        FloatBuffer.wrap(values), FloatBuffer.wrap(maxima), softmaxes, vocabularySize);
+  }
+
+  public static int blocks(int vocabularySize) {
+    return (vocabularySize + BLOCK - 1) / BLOCK;
+  }
+
+  @Override
+  public int vocabularySize() {
+    return vocabularySize;
+  }
+
+  public int rows() {
+    return softmaxes.length;
+  }
+
+  public float get(int row, int token) {
+    return values.get(row * blocks * BLOCK + token);
+  }
+
+  @Override
+  public Shortlist[] scan(int count, int[][] masked, int[][] skipped) {
+    Shortlist[] shortlists = new Shortlist[rows()];
+    for (int row = 0; row < shortlists.length; row++) {
+      BestTokens best = best(row, count, masked[row], skipped[row]);
+      shortlists[row] =
+          new Shortlist(best.tokens(), best.logits(), softmaxes[row], logAllowed(row, masked[row]));
+    }
+    return shortlists;
+  }
+
+  @Override
+  public float[][] gather(int[][] tokens) {
+    float[][] logits = new float[tokens.length][];
+    for (int row = 0; row < tokens.length; row++) {
+      logits[row] = new float[tokens[row].length];
+      for (int i = 0; i < tokens[row].length; i++) {
+        logits[row][i] = get(row, tokens[row][i]);
+      }
+    }
+    return logits;
+  }
+
+  private BestTokens best(int row, int count, int[] masked, int[] skipped) {
+    BestTokens best = new BestTokens(count);
+    float threshold = best.threshold();
+    for (int block = 0; block < blocks; block++) {
+      if (blockMaxima.get(row * blocks + block) > threshold) {
+        for (int token = block * BLOCK; token < (block + 1) * BLOCK; token++) {
+          float logit = get(row, token);
+          if (logit > threshold
+              && !TokenSets.contains(masked, token)
+              && !TokenSets.contains(skipped, token)) {
+            best.add(token, logit);
+            threshold = best.threshold();
+          }
+        }
+      }
+    }
+    return best;
+  }
+
+  private double logAllowed(int row, int[] masked) {
+    Softmax softmax = softmaxes[row];
+    double lost = 0;
+    for (int token : masked) {
+      lost += Math.exp(softmax.tempered(get(row, token)));
+    }
+    if (lost < 0.9) {
+      return Math.log1p(-lost);
+    }
+    // 1 - lost has too few correct digits left, so sum what remains.
+    float[] allowed = new float[vocabularySize];
+    values.get(row * blocks * BLOCK, allowed);
+    for (int token : masked) {
+      allowed[token] = Float.NEGATIVE_INFINITY;
+    }
+    double logSum = Softmax.of(allowed, softmax.temperature()).logSum();
+    return Double.isNaN(logSum) ? Double.NEGATIVE_INFINITY : logSum - softmax.logSum();
+  }
+}

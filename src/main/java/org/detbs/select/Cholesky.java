@@ -1,0 +1,65 @@
+package org.detbs.select;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The Cholesky factor of a matrix L on the picks so far, extended to every candidate (Chen, Zhang
+ * and Zhou, 2018). Adding candidate i would multiply the picks' determinant by its residual. The
+ * arrays are reused from selection to selection.
+ */
+final class Cholesky {
+  private final List<double[]> columns = new ArrayList<>(); // [pick][candidate]
+  private double[] residuals = new double[0];
+  private double[] zeros = new double[0]; // below this, a candidate's residual counts as zero
+  private int size;
+  private int rank;
+
+  /** Starts again, with nothing picked and a diagonal that the caller then sets. */
+  void reset(int candidates) {
+    if (residuals.length < candidates) {
+      residuals = new double[2 * candidates];
+      zeros = new double[2 * candidates];
+      columns.clear();
+    }
+    size = candidates;
+    rank = 0;
+  }
+
+  void setDiagonal(int i, double value) {
+    residuals[i] = value;
+    zeros[i] = DeterminantalSettings.ZERO_RESIDUAL * value;
+  }
+
+  double residual(int i) {
+    return residuals[i] < zeros[i] ? 0 : residuals[i];
+  }
+
+  /** Adds candidate j to the picks. Off its diagonal, L is {@code scale} times the kernel. */
+  void add(int j, Similarity kernel, double scale) {
+    if (residual(j) == 0) {
+      return; // It lies in the span of the picks, so its column is zero.
+    }
+    if (columns.size() == rank) {
+      columns.add(new double[residuals.length]);
+    }
+    double[] e = columns.get(rank);
+    double pivot = 1 / Math.sqrt(residuals[j]);
+    kernel.row(j, e);
+    for (int i = 0; i < size; i++) {
+      e[i] *= scale;
+    }
+    for (int earlier = 0; earlier < rank; earlier++) {
+      double[] c = columns.get(earlier);
+      double cj = c[j];
+      for (int i = 0; i < size; i++) {
+        e[i] -= cj * c[i];
+      }
+    }
+    for (int i = 0; i < size; i++) {
+      e[i] *= pivot;
+      residuals[i] -= e[i] * e[i];
+    }
+    rank++;
+  }
+}

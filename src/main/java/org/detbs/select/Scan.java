@@ -1,0 +1,101 @@
+package org.detbs.select;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import org.detbs.search.Beam;
+import org.detbs.search.Logits;
+import org.detbs.search.Pick;
+import org.detbs.search.Prefix;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Shortlist;
+
+/** One beam's share of the pass over a step's logits, which every strategy needs. */
+final class Scan {
+  private final Beam beam;
+  private final int[] rows; // by parent; -1 if finished
+  private final int[][] masked; // by row of the batch
+  private final Shortlist[] shortlists; // by row of the batch
+
+  private Scan(Beam beam, int[] rows, int[][] masked, Shortlist[] shortlists) {
+    this.beam = beam;
+    this.rows = rows;
+    this.masked = masked;
+    this.shortlists = shortlists;
+  }
+
+  /** Finds the k best allowed tokens of every unfinished hypothesis. */
+  static List<Scan> of(List<Beam> beams, Logits logits, SearchSettings settings) {
+    return of(beams, logits, settings, beam -> new int[0]);
+  }
+
+  /** Does the same, but leaves a set of tokens for each beam off its shortlists. */
+  static List<Scan> of(
+      List<Beam> beams, Logits logits, SearchSettings settings, Function<Beam, int[]> skip) {
+    List<int[]> maskedRows = new ArrayList<>();
+    List<int[]> skippedRows = new ArrayList<>();
+    for (Beam beam : beams) {
+      int[] skipped = skip.apply(beam);
+      for (Prefix prefix : beam.prefixes()) {
+        if (!prefix.finished()) {
+          maskedRows.add(settings.masked(prefix));
+          skippedRows.add(skipped);
+        }
+      }
+    }
+    int[][] masked = maskedRows.toArray(int[][]::new);
+    Shortlist[] shortlists =
+        logits.scan(settings.beamSize(), masked, skippedRows.toArray(int[][]::new));
+
+    List<Scan> scans = new ArrayList<>(beams.size());
+    int firstRow = 0;
+    for (Beam beam : beams) {
+      scans.add(new Scan(beam, beam.rowsFrom(firstRow), masked, shortlists));
+      firstRow += beam.rows();
+    }
+    return scans;
+  }
+
+  Beam beam() {
+    return beam;
+  }
+
+  boolean finished(int parent) {
+    return rows[parent] < 0;
+  }
+
+  int row(int parent) {
+    return rows[parent];
+  }
+
+  int[] masked(int parent) {
+    return masked[rows[parent]];
+  }
+
+  Shortlist shortlist(int parent) {
+    return shortlists[rows[parent]];
+  }
+
+  /** Returns whether the model gave every row of this beam usable scores. */
+  boolean isFinite() {
+    for (int row : rows) {
+      if (row >= 0 && !shortlists[row].softmax().isFinite()) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Returns the score of a parent extended by a token with this logit. */
+  double score(int parent, float logit) {
+    return beam.get(parent).score() + shortlist(parent).softmax().tempered(logit);
+  }
+
+  /** Returns a pick; its token and logit are ignored if the parent is finished. */
+  Pick pick(int parent, int token, float logit, double value) {
+    return finished(parent)
+        ? new Pick(parent, Pick.CARRIED, beam.get(parent).score(), 0, value)
+        : new Pick(
+            parent, token, score(parent, logit), shortlist(parent).softmax().plain(logit), value);
+  }
+}
