@@ -1,0 +1,62 @@
+package org.detbs.checkpoint;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An encoder-decoder Transformer of any family.
+ *
+ * @param output from the decoder's width to the target vocabulary
+ */
+public record Transformer(Stack encoder, Stack decoder, Linear output) {
+  /**
+   * The encoder or the decoder.
+   *
+   * @param embedding [tokens, width]
+   * @param positions [longest sequence, width]; row 0 is added to the first token
+   * @param embeddingNorm applied after the positions are added
+   * @param normFirst whether a layer normalises each block's input, and not its sum with the output
+   */
+  public record Stack(
+      Weight embedding,
+      double embeddingScale,
+      Weight positions,
+      @Nullable Norm embeddingNorm,
+      List<Layer> layers,
+      @Nullable Norm finalNorm,
+      boolean normFirst,
+      int heads,
+      Activation activation) {
+
+    public int width() {
+      return embedding.columns();
+    }
+  }
+
+  /** One layer; only a decoder's attends to the source. */
+  public record Layer(
+      Attention self, @Nullable Attention source, Linear expand, Linear contract, Norm norm) {}
+
+  public record Attention(Linear query, Linear key, Linear value, Linear output, Norm norm) {}
+
+  /** A weight of [outputs, inputs] and a bias of [outputs, 1]. */
+  public record Linear(Weight weight, Weight bias) {
+    /** Returns the layer whose output is those of the given ones, side by side. */
+    public static Linear fuse(Linear... parts) {
+      List<Linear> all = List.of(parts);
+      return new Linear(
+          Weight.stack(all.stream().map(Linear::weight).toList()),
+          Weight.stack(all.stream().map(Linear::bias).toList()));
+    }
+  }
+
+  /** Layer normalisation, with a gain and a bias of [width, 1]. */
+  public record Norm(Weight gain, Weight bias, double epsilon) {}
+
+  public enum Activation {
+    RELU,
+    SWISH,
+    GELU,
+    GELU_TANH
+  }
+}

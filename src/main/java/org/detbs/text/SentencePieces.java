@@ -1,0 +1,63 @@
+package org.detbs.text;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import ai.djl.engine.EngineException;
+import ai.djl.sentencepiece.SpTokenizer;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
+
+/** A SentencePiece model, run by Google's library through DJL's binding. */
+public final class SentencePieces implements AutoCloseable {
+  private static final char SPACE = '\u2581';
+  private static final Pattern BYTE = Pattern.compile("<0x[0-9A-F]{2}>");
+
+  static {
+    // Otherwise DJL reports its use to a cloud metadata address.
+    System.setProperty("OPT_OUT_TRACKING", "true");
+  }
+
+  private final SpTokenizer model;
+  private final AtomicBoolean closed = new AtomicBoolean(); // the binding would free twice
+
+  private SentencePieces(SpTokenizer model) {
+    this.model = model;
+  }
+
+  public static SentencePieces load(Path file) throws IOException {
+    try {
+      return new SentencePieces(new SpTokenizer(Files.readAllBytes(file)));
+    } catch (EngineException e) {
+      throw new IOException(file + " is not a SentencePiece model, or is cut off", e);
+    }
+  }
+
+  public List<String> split(String text) {
+    return model.tokenize(text);
+  }
+
+  /** Joins pieces. The binding's own way garbles characters beyond U+FFFF, and needs a model. */
+  public static String join(List<String> pieces) {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    for (String piece : pieces) {
+      if (piece.startsWith("<0x") && BYTE.matcher(piece).matches()) {
+        bytes.write(Integer.parseInt(piece, 3, 5, 16));
+      } else {
+        bytes.writeBytes(piece.replace(SPACE, ' ').getBytes(UTF_8));
+      }
+    }
+    return bytes.toString(UTF_8).strip();
+  }
+
+  @Override
+  public void close() {
+    if (!closed.getAndSet(true)) {
+      model.close();
+    }
+  }
+}

@@ -1,0 +1,2 @@
+/** Tokenisers: text to token ids, and back. Internal. */
+package org.detbs.text;
