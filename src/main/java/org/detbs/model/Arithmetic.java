@@ -1,0 +1,85 @@
+package org.detbs.model;
+
+import ai.djl.engine.EngineException;
+import ai.djl.pytorch.jni.IValue;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/**
+ * Where and how a network computes.
+ *
+ * @param device as libtorch names it
+ * @param dtype of the activations and the cache
+ * @param productDtype of the weights and inputs of matrix products, unless those are integers
+ */
+public record Arithmetic(String device, Dtype dtype, Products products, Dtype productDtype) {
+  /** The library behind the matrix products; each has a script of its name. */
+  public enum Products {
+    PLAIN,
+    ONEDNN,
+    INT8
+  }
+
+  /** Set to {@code plain}, this system property keeps floating-point products off oneDNN. */
+  private static final String PRODUCTS_PROPERTY = "detbs.products";
+
+  /** Returns fp32 on the CPU, by oneDNN on x86-64, where libtorch always has it. */
+  public static Arithmetic cpuFp32() {
+    return onCpu(isX86() && !plainWanted() ? Products.ONEDNN : Products.PLAIN, Dtype.FP32);
+  }
+
+  /** Returns bf16 products, if this processor has the instructions for them. */
+  public static Optional<Arithmetic> cpuBf16() {
+    if (plainWanted()) {
+      return Optional.of(onCpu(Products.PLAIN, Dtype.BF16));
+    }
+    return Optional.of(onCpu(Products.ONEDNN, Dtype.BF16)).filter(a -> ask("has_onednn_bf16"));
+  }
+
+  /** Returns int8 products, if this processor can run them. */
+  public static Optional<Arithmetic> cpuInt8() {
+    return Optional.of(onCpu(Products.INT8, Dtype.FP32)).filter(a -> ask("has_int8"));
+  }
+
+  public static Arithmetic onCpu(Products products, Dtype productDtype) {
+    return new Arithmetic("cpu", Dtype.FP32, products, productDtype);
+  }
+
+  /**
+   * Returns how many rows to compute so as to get this many. oneDNN builds and caches a kernel for
+   * each shape that it meets, so rows are rounded up, by at most 3% once there are many.
+   */
+  int paddedRows(int rows) {
+    if (products != Products.ONEDNN) {
+      return rows;
+    }
+    int unit = Math.max(rows > 32 ? 4 : 1, Integer.highestOneBit(rows) / 32);
+    return (rows + unit - 1) / unit * unit;
+  }
+
+  String productScript() {
+    return "products_" + products.name().toLowerCase(Locale.ROOT);
+  }
+
+  private static boolean ask(String question) {
+    if (!isX86()) {
+      return false;
+    }
+    try (Script script = Script.compile(List.of("products_int8", "processor"))) {
+      try (IValue answer = script.call(question)) {
+        return answer.toBoolean();
+      } catch (EngineException e) {
+        return false; // FBGEMM throws where it finds no AVX2.
+      }
+    }
+  }
+
+  private static boolean isX86() {
+    return List.of("amd64", "x86_64").contains(System.getProperty("os.arch"));
+  }
+
+  private static boolean plainWanted() {
+    return "plain".equals(System.getProperty(PRODUCTS_PROPERTY));
+  }
+}

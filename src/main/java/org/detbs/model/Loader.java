@@ -1,0 +1,97 @@
+package org.detbs.model;
+
+import ai.djl.pytorch.jni.IValue;
+import java.io.IOException;
+import java.util.Locale;
+import org.detbs.checkpoint.Transformer.Attention;
+import org.detbs.checkpoint.Transformer.Layer;
+import org.detbs.checkpoint.Transformer.Linear;
+import org.detbs.checkpoint.Transformer.Norm;
+import org.detbs.checkpoint.Transformer.Stack;
+import org.detbs.checkpoint.Weight;
+
+/**
+ * Turns a network's description into TorchScript objects, one matrix at a time, so that loading
+ * takes little more memory than the result. The caller closes what each method returns.
+ */
+record Loader(Script script, Arithmetic arithmetic) {
+  private static final int MAX_BUFFER_FLOATS = 1 << 28; // a Java buffer ends at 2 GiB
+
+  /** Builds a stack around its embedding, which the encoder and the decoder may share. */
+  IValue stack(Stack stack, IValue embedding) throws IOException {
+    try (Scope scope = new Scope()) {
+      IValue built =
+          scope.own(
+              script.call(
+                  "stack",
+                  embedding,
+                  stack.embeddingScale(),
+                  scope.own(tensor(stack.positions())),
+                  stack.heads(),
+                  stack.activation().name().toLowerCase(Locale.ROOT)));
+      if (stack.embeddingNorm() != null) {
+        script.run("add_norm", built, scope.own(norm(stack.embeddingNorm())), false);
+      }
+      if (stack.finalNorm() != null) {
+        script.run("add_norm", built, scope.own(norm(stack.finalNorm())), true);
+      }
+      for (Layer layer : stack.layers()) {
+        addLayer(built, layer, stack.normFirst());
+      }
+      return scope.release(built);
+    }
+  }
+
+  IValue linear(Linear linear) throws IOException {
+    try (IValue weight = tensor(linear.weight());
+        IValue bias = tensor(linear.bias())) {
+      return script.call("linear", weight, bias, arithmetic.productDtype());
+    }
+  }
+
+  /** Returns a matrix on the network's device, in the network's type. */
+  IValue tensor(Weight weight) throws IOException {
+    int[] shape = {weight.rows(), weight.columns()};
+    try (IValue staged = script.call("empty", shape, Dtype.FP32)) {
+      int step = MAX_BUFFER_FLOATS / weight.columns();
+      for (int first = 0; first < weight.rows(); first += step) {
+        int count = Math.min(step, weight.rows() - first);
+        try (IValue rows = script.call("rows", staged, first, count)) {
+          weight.slice(first, count).read(script.memory(rows).asFloatBuffer());
+        }
+      }
+      return script.call("placed", staged, arithmetic.device(), arithmetic.dtype());
+    }
+  }
+
+  private void addLayer(IValue stack, Layer layer, boolean normFirst) throws IOException {
+    Attention self = layer.self();
+    Linear fused = Linear.fuse(self.query(), self.key(), self.value());
+    try (IValue attention = block(fused, self.output(), self.norm(), normFirst);
+        IValue feedForward = block(layer.expand(), layer.contract(), layer.norm(), normFirst)) {
+      script.run("add_layer", stack, attention, feedForward);
+    }
+    Attention source = layer.source();
+    if (source != null) {
+      try (IValue attention = block(source.query(), source.output(), source.norm(), normFirst);
+          IValue keysValues = linear(Linear.fuse(source.key(), source.value()))) {
+        script.run("add_source_attention", stack, attention, keysValues);
+      }
+    }
+  }
+
+  private IValue block(Linear first, Linear last, Norm norm, boolean normFirst) throws IOException {
+    try (IValue in = linear(first);
+        IValue out = linear(last);
+        IValue normalise = norm(norm)) {
+      return script.call("block", in, out, normalise, normFirst, arithmetic.productDtype());
+    }
+  }
+
+  private IValue norm(Norm norm) throws IOException {
+    try (IValue gain = tensor(norm.gain());
+        IValue bias = tensor(norm.bias())) {
+      return script.call("norm", gain, bias, norm.epsilon());
+    }
+  }
+}
