@@ -1,0 +1,205 @@
+package org.detbs;
+
+import java.io.Serializable;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.detbs.select.DeterminantalSettings;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Determinantal Beam Search: each step picks hypotheses that are likely, and unlike each other
+ * under a string kernel K. Start from {@link Strategy#determinantal()}. Each {@code with} method
+ * returns a changed copy, or throws {@link IllegalArgumentException} for a value out of range.
+ */
+public final class Determinantal extends Strategy {
+  /** What a step maximises, given the candidates' qualities D and the weight w. */
+  public enum Objective {
+    /** log det(D + wK), as in the paper. */
+    ADDITIVE,
+    /** The sum of the log-qualities, plus w log det K. */
+    PRODUCT
+  }
+
+  /** Which lengths of subsequence the kernel compares. */
+  public enum Orders {
+    /** The mean over the lengths from 1 to n. */
+    MEAN,
+    /** Length n alone. */
+    EXACT
+  }
+
+  /** Which extensions of the beam compete. */
+  public enum Candidates {
+    /** Every token after every hypothesis. */
+    ALL,
+    /** Each hypothesis's k likeliest tokens. */
+    TOP
+  }
+
+  /** A candidate's quality. */
+  public enum Quality {
+    /** Its share of the probability of the step's candidates. */
+    RELATIVE,
+    /** Its probability. */
+    ABSOLUTE
+  }
+
+  private static final long serialVersionUID = 1;
+
+  static final Determinantal DEFAULT = new Determinantal(new Values());
+
+  private final Values values; // never changed once it is here
+
+  private Determinantal(Values values) {
+    this.values = values;
+  }
+
+  /** Sets the objective; by default {@link Objective#ADDITIVE}. */
+  public Determinantal withObjective(Objective objective) {
+    return with(v -> v.objective = Objects.requireNonNull(objective, "objective"));
+  }
+
+  /** Sets the weight of diversity; at 0 this is beam search. The default suits the objective. */
+  public Determinantal withWeight(double weight) {
+    return with(v -> v.weight = Require.between("weight", weight, 0, 1e6));
+  }
+
+  /**
+   * Rules out candidates that score more than this many nats below a step's k-th best. {@link
+   * Double#POSITIVE_INFINITY} turns the floor off. The default suits the objective.
+   */
+  public Determinantal withFloor(double nats) {
+    Require.that(nats >= 0, "floor must be 0 or more, not " + nats);
+    return with(v -> v.floor = nats);
+  }
+
+  /** Sets n, the longest subsequence that the kernel compares: from 1 to 8, and by default 2. */
+  public Determinantal withNgram(int n) {
+    return with(v -> v.ngram = Require.between("ngram", n, 1, 8));
+  }
+
+  /** Sets what a subsequence keeps of its weight for each token in a gap; by default 0.1. */
+  public Determinantal withDecay(double decay) {
+    Require.that(decay > 0 && decay <= 1, "decay must be above 0 and at most 1, not " + decay);
+    return with(v -> v.decay = decay);
+  }
+
+  /** Sets the kernel's orders; by default {@link Orders#MEAN}. */
+  public Determinantal withOrders(Orders orders) {
+    return with(v -> v.orders = Objects.requireNonNull(orders, "orders"));
+  }
+
+  /** Sets the candidates; by default {@link Candidates#ALL}. */
+  public Determinantal withCandidates(Candidates candidates) {
+    return with(v -> v.candidates = Objects.requireNonNull(candidates, "candidates"));
+  }
+
+  /** Sets the quality; by default {@link Quality#RELATIVE}. */
+  public Determinantal withQuality(Quality quality) {
+    return with(v -> v.quality = Objects.requireNonNull(quality, "quality"));
+  }
+
+  /** Returns the objective. */
+  public Objective objective() {
+    return values.objective;
+  }
+
+  /** Returns the weight of diversity. */
+  public double weight() {
+    return values.weight != null ? values.weight : objective() == Objective.ADDITIVE ? 0.1 : 1;
+  }
+
+  /** Returns the floor in nats, which is infinite when it is off. */
+  public double floor() {
+    if (values.floor != null) {
+      return values.floor;
+    }
+    return objective() == Objective.ADDITIVE ? 2 : Double.POSITIVE_INFINITY;
+  }
+
+  /** Returns n. */
+  public int ngram() {
+    return values.ngram;
+  }
+
+  /** Returns the decay. */
+  public double decay() {
+    return values.decay;
+  }
+
+  /** Returns the kernel's orders. */
+  public Orders orders() {
+    return values.orders;
+  }
+
+  /** Returns the candidates. */
+  public Candidates candidates() {
+    return values.candidates;
+  }
+
+  /** Returns the quality. */
+  public Quality quality() {
+    return values.quality;
+  }
+
+  @Override
+  public String toString() {
+    return String.format(
+            Locale.ROOT,
+            "determinantal (objective %s, weight %s, floor %s, ngram %d, decay %s, orders %s,"
+                + " candidates %s, quality %s)",
+            objective(),
+            weight(),
+            Double.isInfinite(floor()) ? "off" : floor(),
+            ngram(),
+            decay(),
+            orders(),
+            candidates(),
+            quality())
+        .toLowerCase(Locale.ROOT);
+  }
+
+  DeterminantalSettings settings() {
+    return new DeterminantalSettings(
+        DeterminantalSettings.Form.valueOf(objective().name()),
+        weight(),
+        floor(),
+        ngram(),
+        decay(),
+        orders() == Orders.EXACT,
+        candidates() == Candidates.TOP,
+        quality() == Quality.RELATIVE);
+  }
+
+  private Determinantal with(Consumer<Values> change) {
+    Values copy = values.copy();
+    change.accept(copy);
+    return new Determinantal(copy);
+  }
+
+  private static final class Values implements Serializable {
+    private static final long serialVersionUID = 1;
+    Objective objective = Objective.ADDITIVE;
+    @Nullable Double weight;
+    @Nullable Double floor;
+    int ngram = 2;
+    double decay = 0.1;
+    Orders orders = Orders.MEAN;
+    Candidates candidates = Candidates.ALL;
+    Quality quality = Quality.RELATIVE;
+
+    Values copy() {
+      Values copy = new Values();
+      copy.objective = objective;
+      copy.weight = weight;
+      copy.floor = floor;
+      copy.ngram = ngram;
+      copy.decay = decay;
+      copy.orders = orders;
+      copy.candidates = candidates;
+      copy.quality = quality;
+      return copy;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package org.detbs;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.IntConsumer;
+
+/**
+ * The threads that run a decoder's batches. Each batch has cores of its own from its encoder to its
+ * text, so one's selection overlaps another's model, and no core waits inside a small operation.
+ */
+final class Workers implements AutoCloseable {
+  private final ExecutorService pool;
+  private final Semaphore cores;
+  private final int threads;
+  private final int lanes;
+  private final IntConsumer useThreads;
+
+  /** {@code useThreads} tells the model, on a batch's thread, how many cores the batch has. */
+  Workers(int threads, int lanes, IntConsumer useThreads) {
+    this.threads = threads;
+    this.lanes = lanes;
+    this.useThreads = useThreads;
+    cores = new Semaphore(threads, true);
+    pool =
+        Executors.newFixedThreadPool(
+            lanes,
+            task -> {
+              Thread thread = new Thread(task, "detbs-worker");
+              thread.setDaemon(true);
+              return thread;
+            });
+  }
+
+  /** Queues one call's batches. With fewer batches than lanes, each gets more cores. */
+  Running start(List<Runnable> batches) {
+    int each = Math.max(1, threads / Math.max(1, Math.min(lanes, batches.size())));
+    List<Future<?>> futures = new ArrayList<>();
+    for (Runnable batch : batches) {
+      FutureTask<Boolean> task = new FutureTask<>(() -> run(batch, each));
+      futures.add(task);
+      try {
+        pool.execute(task);
+      } catch (RejectedExecutionException e) {
+        throw closed();
+      }
+    }
+    return new Running(futures);
+  }
+
+  /** Stops every batch at its next step, and returns once none can touch the model. */
+  @Override
+  public void close() {
+    pool.shutdownNow().forEach(waiting -> ((Future<?>) waiting).cancel(false));
+    boolean interrupted = false;
+    while (!pool.isTerminated()) {
+      try {
+        pool.awaitTermination(1, TimeUnit.MINUTES);
+      } catch (InterruptedException e) {
+        interrupted = true;
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  static IllegalStateException closed() {
+    return new IllegalStateException("the decoder is closed");
+  }
+
+  private boolean run(Runnable batch, int count) throws InterruptedException {
+    cores.acquire(count);
+    try {
+      useThreads.accept(count);
+      batch.run();
+      return true;
+    } finally {
+      cores.release(count);
+    }
+  }
+
+  /** One call's batches, queued or under way. */
+  final class Running {
+    private final List<Future<?>> futures;
+
+    private Running(List<Future<?>> futures) {
+      this.futures = futures;
+    }
+
+    void await() {
+      try {
+        for (Future<?> future : futures) {
+          future.get();
+        }
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new CancellationException("decoding was interrupted");
+      } catch (CancellationException e) {
+        throw pool.isShutdown() ? closed() : e;
+      } catch (ExecutionException e) {
+        if (e.getCause() instanceof Error error) {
+          throw error;
+        } else if (pool.isShutdown()) {
+          throw closed();
+        }
+        throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+      } finally {
+        cancel();
+      }
+    }
+
+    void cancel() {
+      futures.forEach(future -> future.cancel(true));
+    }
+  }
+}

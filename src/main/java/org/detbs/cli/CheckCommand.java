@@ -1,0 +1,116 @@
+package org.detbs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.BiFunction;
+import org.detbs.LoadOptions;
+import org.detbs.cases.CaseFile;
+import org.detbs.cases.SelectionCase;
+import org.detbs.corpus.InputException;
+import org.detbs.corpus.Lines;
+import org.detbs.model.Arithmetic;
+import org.detbs.model.Torch;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.select.DeterminantalSelector;
+import org.detbs.select.DeterminantalSettings;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    description =
+        "Lists what this machine has and lacks, and replays selection cases on each selector.",
+    footer = "%nExample:%n  detbs check --selector cpu")
+final class CheckCommand implements Callable<Integer> {
+  @Option(
+      names = "--cases",
+      paramLabel = "FILE",
+      description = "Selection cases in JSON Lines (default: the 300 bundled ones).")
+  @Nullable Path caseFile;
+
+  @Option(
+      names = "--selector",
+      paramLabel = "NAME",
+      description = "auto (default) for all that run here, cpu, cuda-fused or cuda-dense.")
+  LoadOptions.Selector selector = LoadOptions.Selector.AUTO;
+
+  private final PrintWriter out;
+
+  CheckCommand(Console console) {
+    out = new PrintWriter(new OutputStreamWriter(console.out(), UTF_8), true);
+  }
+
+  @Override
+  public Integer call() {
+    List<SelectionCase> cases = cases();
+    if (selector != LoadOptions.Selector.AUTO && selector != LoadOptions.Selector.CPU) {
+      throw new InputException("this build has no CUDA support; use --selector cpu");
+    }
+    row("java", Runtime.version() + " on " + System.getProperty("os.name"));
+    row(
+        "processor",
+        System.getProperty("os.arch")
+            + ", "
+            + Runtime.getRuntime().availableProcessors()
+            + " cores");
+    boolean sound = libtorch();
+    sound &= replay("cpu", cases, DeterminantalSelector::new);
+    return sound ? ExitStatus.DONE : ExitStatus.FAILED;
+  }
+
+  private List<SelectionCase> cases() {
+    if (caseFile == null) {
+      return CaseFile.bundled();
+    }
+    try {
+      List<SelectionCase> cases = CaseFile.parse(Lines.readAll(caseFile));
+      if (cases.isEmpty()) {
+        throw new InputException(caseFile + " holds no cases");
+      }
+      return cases;
+    } catch (IllegalArgumentException e) {
+      throw new InputException(caseFile + ": " + e.getMessage(), e);
+    }
+  }
+
+  private boolean libtorch() {
+    try {
+      row("libtorch", Torch.version());
+    } catch (Torch.Unavailable e) {
+      row("libtorch", String.valueOf(e.getMessage()));
+      return false;
+    }
+    row("cpu fp32", "yes");
+    row("cpu bf16", Arithmetic.cpuBf16().isPresent() ? "yes" : "no: it needs x86-64 with AVX-512");
+    row("cpu int8", Arithmetic.cpuInt8().isPresent() ? "yes" : "no: it needs x86-64 with AVX2");
+    return true;
+  }
+
+  private boolean replay(
+      String name,
+      List<SelectionCase> cases,
+      BiFunction<SearchSettings, DeterminantalSettings, Selector> selectors) {
+    int matches = 0;
+    for (int i = 0; i < cases.size(); i++) {
+      Optional<String> difference = cases.get(i).replay(selectors);
+      if (difference.isPresent()) {
+        row("selector " + name, "case " + (i + 1) + ": " + difference.get());
+      } else {
+        matches++;
+      }
+    }
+    row("selector " + name, matches + " of " + cases.size() + " cases match");
+    return matches == cases.size();
+  }
+
+  private void row(String subject, String finding) {
+    out.println(subject + " ".repeat(Math.max(1, 21 - subject.length())) + finding);
+  }
+}

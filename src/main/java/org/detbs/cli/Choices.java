@@ -1,0 +1,44 @@
+package org.detbs.cli;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.TypeConversionException;
+
+/** Enum constants as the command line spells them: {@code CUDA_FUSED} is {@code cuda-fused}. */
+final class Choices {
+  private Choices() {}
+
+  static String spell(Object constant) {
+    return ((Enum<?>) constant).name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** Makes every flag of the subcommands that takes an enum accept that spelling. */
+  static CommandLine registerOn(CommandLine line) {
+    for (CommandLine command : line.getSubcommands().values()) {
+      for (OptionSpec option : command.getCommandSpec().options()) {
+        Class<?> type = option.auxiliaryTypes()[0];
+        if (type.isEnum()) {
+          register(command, type);
+        }
+      }
+    }
+    return line;
+  }
+
+  private static <T> void register(CommandLine command, Class<T> type) {
+    T[] constants = type.getEnumConstants();
+    List<String> names = Arrays.stream(constants).map(Choices::spell).toList();
+    command.registerConverter(
+        type,
+        name -> {
+          if (!names.contains(name)) {
+            throw new TypeConversionException(
+                "'" + name + "' is not one of " + String.join(", ", names));
+          }
+          return constants[names.indexOf(name)];
+        });
+  }
+}

@@ -1,0 +1,39 @@
+package org.detbs.cli;
+
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import org.detbs.corpus.TextFormat;
+
+/**
+ * A run's standard streams. Text is UTF-8 in any locale.
+ *
+ * @param out unlike {@code System.out}, it reports a failed write
+ */
+public record Console(
+    InputStream in,
+    OutputStream out,
+    PrintStream err,
+    boolean outIsTerminal,
+    boolean errIsTerminal) {
+
+  static Console ofProcess() {
+    // Java cannot ask of each stream whether it is a terminal, so the launcher says.
+    String terminals = System.getProperty("detbs.terminals", "");
+    return new Console(
+        System.in,
+        new FileOutputStream(FileDescriptor.out),
+        new PrintStream(new FileOutputStream(FileDescriptor.err), true, StandardCharsets.UTF_8),
+        terminals.contains("1"),
+        terminals.contains("2"));
+  }
+
+  /** Writes one line to standard error. */
+  void say(String message) {
+    err.print("detbs: " + TextFormat.printable(message) + "\n");
+    err.flush();
+  }
+}

@@ -1,0 +1,64 @@
+package org.detbs;
+
+import com.google.gson.Gson;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The models and sentences that tests share. */
+public final class Fixtures {
+  public static final Path FOLDER = Path.of("src/test/resources/fixtures");
+
+  /** A tiny model that has half learnt the example sentences. */
+  public static final Path MARIAN = FOLDER.resolve("marian");
+
+  public static final Path DEMO = Path.of("models/demo");
+
+  private Fixtures() {}
+
+  /** What a peer made of one pair of sentences; src/test/python has the scripts. */
+  public record Recorded(
+      String source,
+      int[] sourceIds,
+      String target,
+      int[] targetIds,
+      double[] targetLogProbs,
+      List<String> greedyTokens,
+      double[] greedyLogProbs,
+      String greedyText) {}
+
+  public static List<Recorded> recorded(Path model) {
+    return lines(FOLDER.resolve(model.getFileName() + ".jsonl")).stream()
+        .map(line -> new Gson().fromJson(line, Recorded.class))
+        .toList();
+  }
+
+  public static List<String> german() {
+    return lines(Path.of("examples/de.txt"));
+  }
+
+  public static List<String> lines(Path file) {
+    try {
+      return Files.readAllLines(file);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Copies a model's files into a folder, for a test to damage. */
+  public static Path copy(Path model, Path into) throws IOException {
+    try (Stream<Path> files = Files.list(model)) {
+      for (Path file : files.toList()) {
+        Files.copy(file, into.resolve(file.getFileName()));
+      }
+    }
+    return into;
+  }
+
+  public static List<String> texts(Translation translation) {
+    return translation.hypotheses().stream().map(Hypothesis::text).toList();
+  }
+}
