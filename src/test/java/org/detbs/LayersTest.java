@@ -24,10 +24,10 @@ class LayersTest {
     "search, ''",
     "select, org.detbs.search",
     "cases, org.detbs.search org.detbs.select com.google.gson..",
-    "text, ai.djl.sentencepiece ai.djl.engine",
-    "checkpoint, org.detbs.text com.google.gson..",
+    "text, ai.djl.sentencepiece ai.djl.engine com.google.gson..",
+    "checkpoint, org.detbs.text com.google.gson.. org.apache.commons.compress..",
     "model, org.detbs.search org.detbs.checkpoint ai.djl..",
-    "corpus, org.detbs com.google.gson..",
+    "corpus, org.detbs com.google.gson.. com.github.luben.. org.apache.commons.compress..",
   })
   void aPackageUsesOnlyWhatLiesBelowIt(String name, String others) {
     String allowed = "java.. org.jspecify.. org.slf4j org.detbs." + name + " " + others;
