@@ -1,0 +1,155 @@
+package org.detbs.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.detbs.Decoder;
+import org.detbs.DecoderException;
+import org.detbs.Fixtures;
+import org.detbs.Fixtures.Recorded;
+import org.detbs.LoadOptions;
+import org.detbs.Precision;
+import org.detbs.checkpoint.Checkpoint;
+import org.detbs.checkpoint.Transformer.Linear;
+import org.detbs.checkpoint.Weight;
+import org.detbs.search.Meter;
+import org.detbs.search.Model;
+import org.detbs.search.Search;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Sentence;
+import org.detbs.select.Definitions;
+import org.detbs.select.ForcedSelector;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+/** Each way of computing the products, held against transformers in fp32. */
+class ArithmeticTest {
+  private static final List<Recorded> RECORDED = Fixtures.recorded(Fixtures.MARIAN);
+
+  @BeforeAll
+  static void useOneThread() {
+    Torch.useThreads(1); // The model is too small for more.
+  }
+
+  /** Returns the log-probability of every token of the recorded targets. */
+  private static double[] logProbs(Arithmetic arithmetic, List<List<Recorded>> batches)
+      throws IOException {
+    Checkpoint checkpoint = Checkpoint.read(Fixtures.MARIAN);
+    checkpoint.tokenizer().close();
+    SearchSettings settings = SearchSettings.unmasked(1, checkpoint.tokens().end());
+    int[] prompt = {checkpoint.tokens().start()};
+    List<double[]> rows = new ArrayList<>();
+    try (Model model = Networks.load(checkpoint, arithmetic)) {
+      for (List<Recorded> batch : batches) {
+        Search.run(
+                batch.stream()
+                    .map(r -> new Sentence(0, r.sourceIds(), prompt, r.targetIds().length))
+                    .toList(),
+                model,
+                new ForcedSelector(settings, batch.stream().map(Recorded::targetIds).toList()),
+                settings,
+                new Meter())
+            .forEach(outcome -> rows.add(outcome.prefixes().get(0).logProbs()));
+      }
+    }
+    return rows.stream().flatMapToDouble(Arrays::stream).toArray();
+  }
+
+  private static double meanError(Arithmetic arithmetic) throws IOException {
+    double[] want =
+        RECORDED.stream().flatMapToDouble(r -> Arrays.stream(r.targetLogProbs())).toArray();
+    double[] got = logProbs(arithmetic, List.of(RECORDED));
+    return IntStream.range(0, want.length)
+        .mapToDouble(i -> Math.abs(got[i] - want[i]))
+        .average()
+        .orElseThrow();
+  }
+
+  private static Arithmetic int8() {
+    assumeTrue(Arithmetic.cpuInt8().isPresent() || System.getenv("CI") != null);
+    return Arithmetic.cpuInt8().orElseThrow();
+  }
+
+  @Test
+  void plainProductsAreAsExactAsOneDnns() throws IOException {
+    assertThat(meanError(Arithmetic.onCpu(Arithmetic.Products.PLAIN, Dtype.FP32))).isLessThan(1e-4);
+  }
+
+  @Test
+  void bf16RoundsButStaysClose() throws IOException {
+    Arithmetic emulated = Arithmetic.onCpu(Arithmetic.Products.PLAIN, Dtype.BF16);
+
+    assertThat(meanError(Arithmetic.cpuBf16().orElse(emulated))).isBetween(1e-4, 0.05);
+  }
+
+  @Test
+  void int8RoundsButStaysClose() throws IOException {
+    assertThat(meanError(int8())).isBetween(1e-4, 0.1);
+  }
+
+  @Test
+  void inInt8ASentenceDoesNotDependOnItsNeighbours() throws IOException {
+    double[] together = logProbs(int8(), List.of(RECORDED));
+    double[] alone = logProbs(int8(), RECORDED.stream().map(List::of).toList());
+
+    // Rounding in fp32 now and then tips a value into the next integer.
+    assertThat(
+            IntStream.range(0, alone.length).filter(i -> Math.abs(alone[i] - together[i]) > 1e-4))
+        .hasSizeLessThan(alone.length / 10);
+  }
+
+  @Test
+  void bf16IsUsedOrRefusedButNeverSwapped() {
+    LoadOptions bf16 = LoadOptions.builder().device("cpu").precision(Precision.BF16).build();
+    if (Arithmetic.cpuBf16().isPresent()) {
+      try (Decoder decoder = Decoder.load(Fixtures.MARIAN, bf16)) {
+        assertThat(decoder.description()).contains("bf16");
+      }
+    } else {
+      assertThatThrownBy(() -> Decoder.load(Fixtures.MARIAN, bf16))
+          .isInstanceOf(DecoderException.class)
+          .hasMessageContaining("cannot run bf16");
+    }
+  }
+
+  @Test
+  void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature() throws IOException {
+    int size = 2049; // the last tile holds one token, which is masked
+    Random random = new Random(1);
+    float[] logits = new float[size];
+    for (int v = 0; v < size; v++) {
+      logits[v] = v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (6 * random.nextGaussian());
+    }
+    var layer = new Linear(Weight.zeros(size, 4), Weight.of(size, 1, (v, column) -> logits[v]));
+    Arithmetic arithmetic = Arithmetic.cpuFp32();
+    try (Script script =
+        Script.compile(
+            List.of(arithmetic.productScript(), "transformer", "tiled_output", "entry_points"))) {
+      Loader loader = new Loader(script, arithmetic);
+      try (OutputLayer output = TiledOutput.load(loader, layer);
+          OutputLayer.Buffer buffer = output.buffer(1, 0.3);
+          var states = loader.tensor(Weight.zeros(1, 4))) {
+        var best = buffer.write(states, 1).scan(size, new int[1][0], new int[1][0])[0];
+
+        double[] tempered = Definitions.logSoftmax(logits, 0.3);
+        double[] plain = Definitions.logSoftmax(logits, 1);
+        assertThat(best.tokens()).hasSize(size - 1);
+        for (int rank = 0; rank < size - 1; rank++) {
+          float logit = best.logits()[rank];
+          assertThat(best.softmax().tempered(logit))
+              .isCloseTo(tempered[best.tokens()[rank]], within(1e-5));
+          assertThat(best.softmax().plain(logit))
+              .isCloseTo(plain[best.tokens()[rank]], within(1e-5));
+        }
+      }
+    }
+  }
+}
