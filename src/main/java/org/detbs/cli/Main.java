@@ -46,6 +46,7 @@ public final class Main {
     Map<String, Function<Console, Object>> commands = new LinkedHashMap<>();
     commands.put("decode", DecodeCommand::new);
     commands.put("score", ScoreCommand::new);
+    commands.put("bench", BenchCommand::new);
     commands.put("check", CheckCommand::new);
     if (args.length > 0 && commands.containsKey(args[0])) {
       commands.keySet().retainAll(List.of(args[0])); // Reading the others' flags takes time.

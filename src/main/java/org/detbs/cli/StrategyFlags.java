@@ -13,7 +13,14 @@ import picocli.CommandLine.Spec;
 final class StrategyFlags {
   enum Name {
     DETERMINANTAL,
-    BEAM
+    BEAM;
+
+    Strategy defaults() {
+      return switch (this) {
+        case DETERMINANTAL -> Strategy.determinantal();
+        case BEAM -> Strategy.beam();
+      };
+    }
   }
 
   private static final List<String> DETERMINANTAL_ONLY =

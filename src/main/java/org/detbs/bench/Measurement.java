@@ -1,0 +1,71 @@
+package org.detbs.bench;
+
+import java.util.Arrays;
+import java.util.List;
+import org.detbs.DecodeOptions;
+import org.detbs.Decoder;
+import org.detbs.Hypothesis;
+import org.detbs.Statistics;
+import org.detbs.Translation;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One setting's throughput, from text to text. Rates come from the median of the repeats.
+ *
+ * @param seconds of each repeat
+ * @param spread the slowest repeat less the fastest, over the median
+ * @param tokensPerSecond over all k outputs
+ * @param selectionShare of the time in the search; the rest is the model's
+ * @param peakMemoryBytes resident in the process, or null where the system does not say
+ */
+public record Measurement(
+    int sentences,
+    double[] seconds,
+    double spread,
+    double sentencesPerSecond,
+    double tokensPerSecond,
+    long modelRows,
+    double selectionShare,
+    @Nullable Long peakMemoryBytes) {
+
+  /**
+   * Decodes the first {@code warmUp} sentences untimed, and then all of them {@code repeats} times.
+   *
+   * @throws IllegalArgumentException if a sentence fails, which would flatter the figures
+   */
+  public static Measurement take(
+      Decoder decoder, List<String> sentences, DecodeOptions options, int warmUp, int repeats) {
+    decoder.decode(sentences.subList(0, Math.min(warmUp, sentences.size())), options);
+    boolean peakIsOwn = Machine.resetPeakMemory();
+    Statistics before = decoder.statistics();
+    double[] seconds = new double[repeats];
+    long tokens = 0;
+    for (int i = 0; i < repeats; i++) {
+      long start = System.nanoTime();
+      List<Translation> results = decoder.decode(sentences, options);
+      seconds[i] = (System.nanoTime() - start) / 1e9;
+      tokens = results.stream().mapToLong(Measurement::tokens).sum();
+    }
+    Statistics after = decoder.statistics();
+    double model = after.modelTime().minus(before.modelTime()).toNanos();
+    double selection = after.selectionTime().minus(before.selectionTime()).toNanos();
+    double[] sorted = Arrays.stream(seconds).sorted().toArray();
+    double median = (sorted[(repeats - 1) / 2] + sorted[repeats / 2]) / 2;
+    return new Measurement(
+        sentences.size(),
+        seconds,
+        (sorted[repeats - 1] - sorted[0]) / median,
+        sentences.size() / median,
+        tokens / median,
+        (after.modelRows() - before.modelRows()) / repeats,
+        selection / Math.max(1, model + selection),
+        peakIsOwn ? Machine.peakMemoryBytes().orElse(null) : null);
+  }
+
+  private static long tokens(Translation result) {
+    if (result.error() != null) {
+      throw new IllegalArgumentException("line " + (result.id() + 1) + ": " + result.error());
+    }
+    return result.hypotheses().stream().mapToLong(Hypothesis::length).sum();
+  }
+}

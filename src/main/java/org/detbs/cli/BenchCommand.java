@@ -1,0 +1,231 @@
+package org.detbs.cli;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.detbs.DecodeOptions;
+import org.detbs.Decoder;
+import org.detbs.LoadOptions;
+import org.detbs.Precision;
+import org.detbs.bench.Machine;
+import org.detbs.bench.Measurement;
+import org.detbs.bench.RandomModel;
+import org.detbs.bench.Report;
+import org.detbs.corpus.InputException;
+import org.detbs.corpus.Lines;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+    description = {
+      "Measures throughput on this machine, for every combination of the lists given.",
+      "Without --model it makes a random model of OPUS-MT's size, so it needs no download."
+    },
+    footer =
+        "%nExample:%n  detbs bench -k 5,10 --strategy determinantal,beam --precision fp32,int8")
+final class BenchCommand implements Callable<Integer> {
+  private static final int RANDOM_SENTENCES = 64;
+  private static final int RANDOM_LENGTH = 32; // a random model never ends a sentence
+
+  @Spec CommandSpec command;
+
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "FILE",
+      description = "Sentences to decode; needed with --model (default: random words).")
+  @Nullable Path input;
+
+  @Option(
+      names = {"-m", "--model"},
+      paramLabel = "PATH",
+      description = "A checkpoint, or 'demo' (default: a random model).")
+  @Nullable String model;
+
+  @Option(
+      names = {"-k", "--beam-size"},
+      split = ",",
+      paramLabel = "K",
+      description = "Beam sizes (default: 5).")
+  List<Integer> beamSizes = List.of(5);
+
+  @Option(
+      names = "--strategy",
+      split = ",",
+      paramLabel = "NAME",
+      description = "Strategies, each with its defaults (default: determinantal,beam).")
+  List<StrategyFlags.Name> strategies =
+      List.of(StrategyFlags.Name.DETERMINANTAL, StrategyFlags.Name.BEAM);
+
+  @Option(
+      names = "--selector",
+      split = ",",
+      paramLabel = "NAME",
+      description = "Selectors (default: auto).")
+  List<LoadOptions.Selector> selectors = List.of(LoadOptions.Selector.AUTO);
+
+  @Option(
+      names = "--precision",
+      split = ",",
+      paramLabel = "NAME",
+      description = "Precisions (default: fp32).")
+  List<Precision> precisions = List.of(Precision.FP32);
+
+  @Option(
+      names = "--batch-tokens",
+      split = ",",
+      paramLabel = "N",
+      description = "Budgets of source tokens a batch (default: sized for the device and k).")
+  List<@Nullable Integer> batchTokens = Collections.singletonList(null);
+
+  @Option(
+      names = "--device",
+      paramLabel = "NAME",
+      description = "auto (default), cpu, cuda or cuda:N.")
+  @Nullable String device;
+
+  @Option(names = "--threads", paramLabel = "N", description = "Cores to use (default: all).")
+  @Nullable Integer threads;
+
+  @Option(
+      names = "--sentences",
+      paramLabel = "N",
+      description = "How many sentences to decode (default: all of FILE, or 64).")
+  @Nullable Integer count;
+
+  @Option(
+      names = "--length",
+      paramLabel = "N",
+      description = "Force outputs of N tokens (default: 32 for the random model, else off).")
+  @Nullable Integer length;
+
+  @Option(
+      names = "--warm-up",
+      paramLabel = "N",
+      description = "Sentences to decode first, untimed (default: 16).")
+  int warmUp = 16;
+
+  @Option(
+      names = "--repeats",
+      paramLabel = "N",
+      description = "Timed runs of each setting (default: 3).")
+  int repeats = 3;
+
+  @Mixin LanguageFlags languages;
+  @Mixin ResultFlags results;
+
+  private final Console console;
+
+  BenchCommand(Console console) {
+    this.console = console;
+  }
+
+  private record Search(StrategyFlags.Name name, @Nullable Integer batch, DecodeOptions options) {}
+
+  @Override
+  public Integer call() throws IOException {
+    if (repeats < 1 || warmUp < 0 || (count != null && count < 1)) {
+      throw new InputException("--repeats and --sentences must be at least 1, and --warm-up 0");
+    }
+    List<LoadOptions> loads = Flags.checked(command, this::loads);
+    List<Search> searches = Flags.checked(command, this::searches);
+    if (model != null) {
+      if (input == null) {
+        throw new InputException("with --model, name a file of sentences in its source language");
+      }
+      measure(ModelFlags.resolve(model), model, read(input), loads, searches);
+    } else {
+      List<String> given = input == null ? null : read(input);
+      try (RandomModel random =
+          RandomModel.write(RandomModel.Shape.OPUS_MT, ModelFlags.resolve("demo"))) {
+        List<String> sentences =
+            given != null ? given : random.sentences(count == null ? RANDOM_SENTENCES : count);
+        measure(random.folder(), "random, of OPUS-MT's size", sentences, loads, searches);
+      }
+    }
+    return ExitStatus.DONE;
+  }
+
+  private void measure(
+      Path folder,
+      String name,
+      List<String> sentences,
+      List<LoadOptions> loads,
+      List<Search> searches)
+      throws IOException {
+    Report report = new Report(results.jsonl(), Machine.processor(), name);
+    String heading = report.heading();
+    try (Writer out = results.open(console)) {
+      for (LoadOptions load : loads) {
+        try (Decoder decoder = Decoder.load(folder, load)) {
+          console.say("using " + decoder.description());
+          for (Search search : searches) {
+            Report.Setting setting =
+                new Report.Setting(
+                    decoder.description(),
+                    Choices.spell(load.precision()),
+                    Choices.spell(load.selector()),
+                    Choices.spell(search.name()),
+                    search.options().beamSize(),
+                    search.batch());
+            Measurement measured =
+                Flags.checked(
+                    command,
+                    () -> Measurement.take(decoder, sentences, search.options(), warmUp, repeats));
+            out.append(heading).append(report.row(setting, measured)).flush();
+            heading = "";
+          }
+        }
+      }
+    }
+  }
+
+  private List<String> read(Path file) {
+    List<String> lines = Lines.readAll(file);
+    int wanted = count == null ? Math.max(1, lines.size()) : count;
+    if (lines.size() < wanted) {
+      throw new InputException(file + " has " + lines.size() + " lines, fewer than " + wanted);
+    }
+    return lines.subList(0, wanted);
+  }
+
+  private List<LoadOptions> loads() {
+    List<LoadOptions> loads = new ArrayList<>();
+    for (Precision precision : precisions) {
+      for (LoadOptions.Selector selector : selectors) {
+        LoadOptions.Builder builder = LoadOptions.builder().precision(precision).selector(selector);
+        Flags.ifGiven(device, builder::device);
+        Flags.ifGiven(threads, builder::threads);
+        loads.add(builder.build());
+      }
+    }
+    return loads;
+  }
+
+  private List<Search> searches() {
+    Integer forced = length == null && model == null ? Integer.valueOf(RANDOM_LENGTH) : length;
+    List<Search> searches = new ArrayList<>();
+    for (int k : beamSizes) {
+      for (Integer batch : batchTokens) {
+        for (StrategyFlags.Name name : strategies) {
+          DecodeOptions.Builder builder =
+              DecodeOptions.builder().beamSize(k).strategy(name.defaults());
+          Flags.ifGiven(batch, builder::batchTokens);
+          Flags.ifGiven(forced, n -> builder.maxLength(n).minLength(n));
+          Flags.ifGiven(languages.source, builder::sourceLanguage);
+          Flags.ifGiven(languages.target, builder::targetLanguage);
+          searches.add(new Search(name, batch, builder.build()));
+        }
+      }
+    }
+    return searches;
+  }
+}
