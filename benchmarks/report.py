@@ -1,0 +1,119 @@
+"""Turns the runs of a comparison into Markdown tables and a plot."""
+
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from matplotlib.figure import Figure
+
+Run = dict[str, Any]
+Systems = dict[str, list[Run]]
+Cells = dict[tuple[str, int], Systems]  # by precision and k
+
+OURS, PEER = "determinantal", "ctranslate2"
+NAMES = {
+    OURS: "detbs, determinantal search",
+    "beam": "detbs, beam search",
+    PEER: "CTranslate2, beam search",
+    "transformers": "transformers, beam search",
+}
+TITLES = {
+    "forced": "OPUS-MT-sized model, 32 forced tokens",
+    "natural": "Demo model, ending naturally",
+}
+
+
+def rate(runs: list[Run]) -> float:
+    return float(median(run["sentences"] / run["seconds"] for run in runs))
+
+
+def with_spread(runs: list[Run]) -> str:
+    rates = [rate([run]) for run in runs]
+    spread = f" ±{(max(rates) - min(rates)) / 2 / rate(runs):.0%}" if len(runs) > 1 else ""
+    return f"{rate(runs):#.3g}".rstrip(".") + spread
+
+
+def table(header: list[str], rows: list[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
+
+
+def peak(runs: list[Run]) -> str:
+    peaks = [run["peakMemoryBytes"] for run in runs if run.get("peakMemoryBytes")]
+    return f"{max(peaks) / 1e9:.2f}" if peaks else ""
+
+
+def base_table(systems: Systems) -> str:
+    return table(
+        ["system", "sentences/s", "determinantal over it", "peak GB"],
+        [
+            [NAMES[name], with_spread(runs), f"{rate(systems[OURS]) / rate(runs):.2f}", peak(runs)]
+            for name in NAMES
+            if (runs := systems.get(name))
+        ],
+    )
+
+
+def grid_table(cells: Cells) -> str:
+    rows = []
+    for (precision, k), systems in cells.items():
+        ours, peer = systems[OURS], systems[PEER]
+        best = max(run["bestRate"] or 0 for run in ours)
+        products = median(run["operations"] / run["seconds"] for run in ours)
+        rows.append(
+            [
+                precision,
+                str(k),
+                with_spread(ours),
+                with_spread(peer),
+                f"**{rate(ours) / rate(peer):.2f}**",
+                f"{ours[0]['modelRows']:,} / {peer[0]['modelRows']:,}",
+                f"{products / best:.0%}" if best else "",
+                f"{median(run['selectionShare'] for run in ours):.1%}",
+                peak(ours),
+            ]
+        )
+    header = ["precision", "k", "detbs", "CTranslate2", "ratio", "model rows", "products"]
+    return table([*header, "selection", "peak GB"], rows)
+
+
+def plot(grids: dict[str, Cells], hardware: str, file: Path) -> None:
+    figure = Figure(figsize=(5.5 * len(grids), 3.8), layout="constrained")
+    panels = figure.subplots(1, len(grids), squeeze=False)[0]
+    for axes, (workload, cells) in zip(panels, grids.items(), strict=True):
+        places = range(len(cells))
+        ours, peer = ([rate(systems[name]) for systems in cells.values()] for name in (OURS, PEER))
+        bars = axes.bar([x - 0.2 for x in places], ours, 0.4, color="#0072b2", label=NAMES[OURS])
+        axes.bar([x + 0.2 for x in places], peer, 0.4, color="#b0b0b0", label=NAMES[PEER])
+        axes.bar_label(bars, [f"{a / b:.2f}×" for a, b in zip(ours, peer, strict=True)], padding=2)
+        axes.set_xticks(places, [f"k={k}\n{precision}" for precision, k in cells])
+        axes.set(title=TITLES[workload], ylabel="sentences a second")
+        axes.margins(y=0.12)
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=2,
+        frameon=False,
+        title=hardware,
+    )
+    figure.savefig(file, dpi=110)
+
+
+def write(runs: list[Run], folder: Path) -> str:
+    """Writes results.md and throughput.png, and returns the former's text."""
+    workloads: dict[str, Cells] = {}
+    for run in runs:
+        cell = workloads.setdefault(run["workload"], {}).setdefault(
+            (run["precision"], run["k"]), {}
+        )
+        cell.setdefault(run["system"], []).append(run)
+    hardware = next(run["hardware"] for run in runs if "hardware" in run)
+    parts = [f"Hardware: {hardware}\n"]
+    parts += [base_table(systems) for systems in workloads.get("base", {}).values()]
+    grids = {name: workloads[name] for name in TITLES if name in workloads}
+    parts += [f"{TITLES[name]}\n\n{grid_table(cells)}" for name, cells in grids.items()]
+    if grids:
+        plot(grids, hardware, folder / "throughput.png")
+    text = "\n".join(parts)
+    (folder / "results.md").write_text(text, encoding="utf-8")
+    return text
