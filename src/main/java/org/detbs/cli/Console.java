@@ -20,6 +20,8 @@ public record Console(
     boolean outIsTerminal,
     boolean errIsTerminal) {
 
+  static final String CLEAR_LINE = "\r\u001b[K";
+
   static Console ofProcess() {
     // Java cannot ask of each stream whether it is a terminal, so the launcher says.
     String terminals = System.getProperty("detbs.terminals", "");
@@ -31,9 +33,9 @@ public record Console(
         terminals.contains("2"));
   }
 
-  /** Writes one line to standard error. */
+  /** Writes one line to standard error, in place of a progress bar if there is one. */
   void say(String message) {
-    err.print("detbs: " + TextFormat.printable(message) + "\n");
+    err.print((errIsTerminal ? CLEAR_LINE : "") + "detbs: " + TextFormat.printable(message) + "\n");
     err.flush();
   }
 }

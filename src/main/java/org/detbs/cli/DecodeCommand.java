@@ -1,17 +1,20 @@
 package org.detbs.cli;
 
 import java.io.IOException;
-import java.io.Writer;
 import java.nio.file.Path;
-import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.detbs.DecodeOptions;
-import org.detbs.Decoder;
-import org.detbs.Translation;
+import org.detbs.corpus.FairseqFormat;
 import org.detbs.corpus.Format;
+import org.detbs.corpus.Input;
 import org.detbs.corpus.JsonLines;
+import org.detbs.corpus.Line;
 import org.detbs.corpus.Lines;
+import org.detbs.corpus.MosesFormat;
+import org.detbs.corpus.PlainFormat;
+import org.detbs.corpus.Task;
 import org.detbs.corpus.TextFormat;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -25,23 +28,34 @@ import picocli.CommandLine.Spec;
     description = "Gives k outputs for each line of a file or of standard input.",
     footer = "%nExample:%n  detbs decode --model demo -k 10 examples/de.txt -o out.jsonl")
 final class DecodeCommand implements Callable<Integer> {
+  enum FormatName {
+    TEXT,
+    JSONL,
+    MOSES,
+    FAIRSEQ,
+    PLAIN
+  }
+
   @Spec CommandSpec command;
 
   @Parameters(
       arity = "0..1",
       paramLabel = "FILE",
-      description = "One sentence a line (default: standard input).")
-  @Nullable Path input;
+      description = "One sentence a line: plain, gzip or zstd (default: standard input).")
+  Path file = Path.of("-");
 
   @Mixin ModelFlags model;
-  @Mixin StrategyFlags strategy;
-  @Mixin SearchFlags search;
+  @Mixin DecodeFlags decoding;
+  @Mixin InputFlags fields;
+  @Mixin EncodingFlag encoding;
 
-  @Option(names = "--unique", description = "Drop outputs whose text repeats an earlier one.")
-  boolean unique;
-
-  @Option(names = "--tokens", description = "Add each output's tokens and their log-probabilities.")
-  boolean tokens;
+  @Option(
+      names = "--format",
+      paramLabel = "NAME",
+      description =
+          "text (default), jsonl, moses, fairseq, or plain for exactly k lines an input. An --output"
+              + " ending in .jsonl implies jsonl.")
+  @Nullable FormatName format;
 
   @Mixin OutputFlags output;
 
@@ -53,33 +67,45 @@ final class DecodeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    DecodeOptions options =
-        Flags.checked(
-            command,
-            () -> strategy.applyTo(search.builder()).unique(unique).tokens(tokens).build());
-    boolean colour =
-        output.output == null && console.outIsTerminal() && System.getenv("NO_COLOR") == null;
-    Format format = output.jsonl() ? new JsonLines() : new TextFormat(colour);
-    LineFaults faults = new LineFaults(console);
-    try (Stream<String> lines = lines();
-        Decoder decoder = model.load();
-        Stream<Translation> results = decoder.decode(lines, options);
-        Writer out = output.open(console)) {
-      if (!output.quiet) {
-        console.say("using " + decoder.description());
-      }
-      for (Iterator<Translation> each = results.iterator(); each.hasNext(); ) {
-        Translation translation = each.next();
-        out.write(format.record(translation));
-        faults.report(translation.id(), translation.warning(), translation.error());
-      }
+    DecodeOptions options = Flags.checked(command, this::options);
+    Input input = encoding.input(file, Flags.checked(command, () -> fields.layout(file)), console);
+    Task<Line> task = Task.decoding(options, writer(options.beamSize()));
+    Map<String, String> implied = Recipes.implied(options);
+    implied.put("the format", Choices.spell(formatName()));
+    try (CorpusRun run = new CorpusRun(command, console, model, output, List.of(input));
+        Lines lines = input.open()) {
+      return run.run(task, lines, options, implied);
     }
-    return faults.exitStatus();
   }
 
-  private Stream<String> lines() {
-    return input == null || input.toString().equals("-")
-        ? Lines.of(console.in(), "standard input")
-        : Lines.of(input);
+  private DecodeOptions options() {
+    FormatName name = formatName();
+    if (decoding.tokens && (name == FormatName.MOSES || name == FormatName.PLAIN)) {
+      throw new IllegalArgumentException(
+          "--format " + Choices.spell(name) + " has no place for --tokens");
+    }
+    DecodeOptions options = decoding.options();
+    return name == FormatName.FAIRSEQ ? options.toBuilder().tokens(true).build() : options;
+  }
+
+  private FormatName formatName() {
+    if (format != null) {
+      return format;
+    }
+    return output.impliesJsonl() || fields.field != null ? FormatName.JSONL : FormatName.TEXT;
+  }
+
+  private Format writer(int k) {
+    return switch (formatName()) {
+      case TEXT ->
+          new TextFormat(
+              output.path() == null
+                  && console.outIsTerminal()
+                  && System.getenv("NO_COLOR") == null);
+      case JSONL -> new JsonLines();
+      case MOSES -> new MosesFormat();
+      case FAIRSEQ -> new FairseqFormat();
+      case PLAIN -> new PlainFormat(k);
+    };
   }
 }

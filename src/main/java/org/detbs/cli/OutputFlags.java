@@ -1,58 +1,63 @@
 package org.detbs.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.BufferedWriter;
-import java.io.IOException;
-import java.io.OutputStreamWriter;
-import java.io.Writer;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import org.detbs.corpus.InputException;
+import org.detbs.corpus.Compression;
+import org.detbs.corpus.OutputFile;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags that say where results go, and as text or as JSON Lines. */
+/** The flags that say where results go. */
 final class OutputFlags {
-  enum FormatName {
-    TEXT,
-    JSONL
-  }
-
   @Option(
       names = {"-o", "--output"},
       paramLabel = "FILE",
-      description = "A new file for the results (default: standard output).")
+      description =
+          "A new file for the results, compressed if it ends in .gz or .zst (default: standard"
+              + " output).")
   @Nullable Path output;
 
   @Option(
-      names = "--format",
-      paramLabel = "NAME",
-      description = "text (default) or jsonl, which an --output ending in .jsonl implies.")
-  @Nullable FormatName format;
+      names = "--resume",
+      description =
+          "Go on with the --output of a run that broke off, or start it if there is none.")
+  boolean resume;
+
+  @Option(names = "--overwrite", description = "Replace the --output if it exists.")
+  boolean overwrite;
 
   @Option(names = "--quiet", description = "Print only warnings and errors to standard error.")
   boolean quiet;
 
-  boolean jsonl() {
-    return format == null
-        ? output != null && output.toString().endsWith(".jsonl")
-        : format == FormatName.JSONL;
+  /** Returns the output's path, or null for standard output. */
+  @Nullable Path path() {
+    boolean standard = output == null || output.toString().matches("-|/dev/stdout");
+    return standard ? null : output;
   }
 
-  Writer open(Console console) throws IOException {
-    if (output == null) {
-      return new BufferedWriter(new OutputStreamWriter(console.out(), UTF_8));
+  /** Returns the output's path if it is a file, and null if it is a pipe or a device. */
+  @Nullable Path file() {
+    Path path = path();
+    return path == null
+            || Files.isRegularFile(path)
+            || Files.isDirectory(path)
+            || !Files.exists(path)
+        ? path
+        : null;
+  }
+
+  boolean impliesJsonl() {
+    return output != null && Compression.isNamed(output, ".jsonl");
+  }
+
+  OutputFile.IfExists ifExists() {
+    if (resume && overwrite) {
+      throw new IllegalArgumentException("give --resume or --overwrite, not both");
+    } else if (resume && file() == null) {
+      throw new IllegalArgumentException("--resume needs a file as --output");
+    } else if (resume) {
+      return OutputFile.IfExists.RESUME;
     }
-    try {
-      return Files.newBufferedWriter(output, StandardOpenOption.CREATE_NEW);
-    } catch (FileAlreadyExistsException e) {
-      throw new InputException(output + " exists; remove it, or name another output", e);
-    } catch (NoSuchFileException e) {
-      throw new InputException("cannot write " + output + ": its folder does not exist", e);
-    }
+    return overwrite ? OutputFile.IfExists.OVERWRITE : OutputFile.IfExists.REFUSE;
   }
 }

@@ -13,11 +13,19 @@ import org.jspecify.annotations.Nullable;
 public final class JsonLines implements Format {
   @Override
   public String record(Translation translation) {
+    return record(translation, null);
+  }
+
+  @Override
+  public String record(Translation translation, @Nullable JsonObject fields) {
     JsonArray hypotheses = new JsonArray();
     translation.hypotheses().forEach(hypothesis -> hypotheses.add(json(hypothesis)));
     JsonObject json = new JsonObject();
     json.addProperty("id", translation.id());
     json.addProperty("source", translation.source());
+    if (fields != null) {
+      json.add("fields", fields);
+    }
     json.add("hypotheses", hypotheses);
     return line(json, translation.warning(), translation.error());
   }
@@ -56,11 +64,12 @@ public final class JsonLines implements Format {
     if (error != null) {
       json.addProperty("error", error);
     }
-    return json + "\n";
+    // Gson leaves DEL, the C1 controls and half surrogates as they are. Our escapes are JSON's.
+    return TextFormat.printable(json.toString()) + "\n";
   }
 
   /** A model in fp32 gives no more than six decimals. */
-  private static BigDecimal rounded(double value) {
+  static BigDecimal rounded(double value) {
     return BigDecimal.valueOf(value).setScale(6, RoundingMode.HALF_EVEN);
   }
 }

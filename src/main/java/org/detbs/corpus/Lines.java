@@ -1,84 +1,122 @@
 package org.detbs.corpus;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.io.BufferedInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.file.Files;
+import java.nio.charset.Charset;
 import java.nio.file.Path;
-import java.text.Normalizer;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Lines of UTF-8 text, split at LF alone as other decoders split them, and stripped. */
-public final class Lines {
-  private final InputStream in;
+/** The sentences of a stream in any compression, encoding and layout: one for each line. */
+public final class Lines implements Feed<Line>, AutoCloseable {
+  private final InputStream raw;
   private final String name;
-  private long number;
+  private final LineReader reader;
+  private final Layout layout;
+  private long count;
 
-  private Lines(InputStream in, String name) {
-    this.in = new BufferedInputStream(in);
+  /**
+   * Takes over a stream, and reads its start.
+   *
+   * @param live whether the writer may be waiting for an answer to its first line
+   */
+  public Lines(
+      InputStream raw, String name, @Nullable Charset encoding, Layout layout, boolean live) {
+    this.raw = raw;
     this.name = name;
+    try {
+      reader = new LineReader(Compression.unpack(raw, name), name, encoding, layout.limit(), live);
+      Line header = layout.hasHeader() ? reader.next() : null;
+      this.layout = header == null ? layout : layout.under(usable(header, name, 1), name);
+    } catch (IOException e) {
+      close();
+      throw unreadable(e);
+    } catch (InputException e) {
+      close();
+      throw e;
+    }
   }
 
-  /** Reads a whole file into memory. */
+  /** Reads a whole file into memory, however long its lines, and refuses it if any is bad. */
   public static List<String> readAll(Path file) {
-    try (Stream<String> lines = of(file)) {
-      return lines.toList();
-    }
+    return readAll(file, null);
   }
 
-  /** Reads a file lazily. The caller closes the stream. */
-  public static Stream<String> of(Path file) {
-    if (!Files.exists(file) || Files.isDirectory(file)) {
-      throw new InputException(file + (Files.exists(file) ? " is a folder" : ": no such file"));
-    }
-    try {
-      return of(Files.newInputStream(file), file.toString());
-    } catch (IOException e) {
-      throw new InputException("cannot read " + file + ": " + e, e);
-    }
-  }
-
-  public static Stream<String> of(InputStream in, String name) {
-    Lines lines = new Lines(in, name);
-    return Stream.iterate(lines.next(), Objects::nonNull, last -> lines.next())
-        .onClose(lines::close);
-  }
-
-  private @Nullable String next() {
-    number++;
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    try {
-      int b = in.read();
-      if (b < 0) {
-        return null;
+  /** Reads a whole file in an encoding that the user named, or did not if it is null. */
+  public static List<String> readAll(Path file, @Nullable Charset encoding) {
+    List<String> all = new ArrayList<>();
+    try (Lines lines = Input.of(file, encoding, new TextLayout(1 << 30)).open()) {
+      for (Line line = lines.next(); line != null; line = lines.next()) {
+        all.add(usable(line, file.toString(), all.size() + 1));
       }
-      for (; b >= 0 && b != '\n'; b = in.read()) {
-        bytes.write(b);
-      }
-      String line = UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes.toByteArray())).toString();
-      line = number == 1 && line.startsWith("\uFEFF") ? line.substring(1) : line;
-      return Normalizer.normalize(line, Normalizer.Form.NFC).strip();
-    } catch (CharacterCodingException e) {
-      throw new InputException(name + ": line " + number + " is not UTF-8", e);
+    }
+    return List.copyOf(all);
+  }
+
+  @Override
+  public @Nullable Line next() {
+    Line line = read();
+    if (line == null || line.error() != null) {
+      return line;
+    }
+    return line.text().isBlank() ? Line.of("") : layout.parse(line);
+  }
+
+  @Override
+  public int size(Line line) {
+    return line.size();
+  }
+
+  @Override
+  public void skip(long lines) {
+    long left = lines;
+    while (left > 0 && read() != null) {
+      left--;
+    }
+  }
+
+  /** Passes over the remaining lines, and returns how many there were in all. */
+  public long countAll() {
+    skip(Long.MAX_VALUE);
+    return count;
+  }
+
+  /** Closes only the raw stream: a decompressor would wait for a thread that is reading. */
+  @Override
+  public void close() {
+    try {
+      raw.close();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private void close() {
+  String name() {
+    return name;
+  }
+
+  private @Nullable Line read() {
     try {
-      in.close();
+      Line line = reader.next();
+      count += line == null ? 0 : 1;
+      return line;
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw unreadable(e);
     }
+  }
+
+  private InputException unreadable(IOException e) {
+    String cause = e.getMessage() == null ? "it ends too early" : e.getMessage();
+    return new InputException(
+        name + " is damaged or cut off after line " + count + ": " + cause, e);
+  }
+
+  private static String usable(Line line, String name, long number) {
+    if (line.error() != null) {
+      throw new InputException(name + ": line " + number + ": " + line.error());
+    }
+    return line.text();
   }
 }

@@ -1,5 +1,6 @@
 package org.detbs.corpus;
 
+import java.util.HexFormat;
 import java.util.Locale;
 import org.detbs.Hypothesis;
 import org.detbs.Translation;
@@ -40,15 +41,19 @@ public record TextFormat(boolean colour) implements Format {
     return out.append('\n').toString();
   }
 
-  /** Spells out the characters that would break a line or drive a terminal. */
+  /** Spells out the characters that would break a line or drive a terminal, or have no UTF-8. */
   public static String printable(String text) {
     StringBuilder out = new StringBuilder();
-    for (int i = 0; i < text.length(); i++) {
-      char c = text.charAt(i);
-      boolean unsafe = Character.isISOControl(c) || c == '\u2028' || c == '\u2029';
-      out.append(unsafe ? String.format(Locale.ROOT, "\\u%04x", (int) c) : String.valueOf(c));
+    int copied = 0;
+    for (int i = 0, c; i < text.length(); i += Character.charCount(c)) {
+      c = text.codePointAt(i);
+      boolean half = c >= Character.MIN_SURROGATE && c <= Character.MAX_SURROGATE;
+      if (Character.isISOControl(c) || c == '\u2028' || c == '\u2029' || half) {
+        out.append(text, copied, i).append("\\u").append(HexFormat.of().toHexDigits((char) c));
+        copied = i + 1;
+      }
     }
-    return out.toString();
+    return copied == 0 ? text : out.append(text, copied, text.length()).toString();
   }
 
   private static String tokens(Hypothesis hypothesis) {

@@ -1,0 +1,42 @@
+package org.detbs.cli;
+
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import org.detbs.corpus.Input;
+import org.detbs.corpus.Layout;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
+
+/** The flag for input that is not UTF-8. */
+final class EncodingFlag {
+  @Option(
+      names = "--encoding",
+      paramLabel = "NAME",
+      converter = Named.class,
+      description =
+          "The input's encoding, such as windows-1252 (default: UTF-8, or what a byte-order mark"
+              + " says). Output is always UTF-8.")
+  @Nullable Charset charset;
+
+  /** Returns a file, or standard input for {@code -}. */
+  Input input(Path file, Layout layout, Console console) {
+    return file.toString().equals("-")
+        ? Input.standard(console.in(), charset, layout)
+        : Input.of(file, charset, layout);
+  }
+
+  /** Knows the names of Java, and two of Python's that people type. */
+  static final class Named implements ITypeConverter<Charset> {
+    @Override
+    public Charset convert(String name) {
+      try {
+        return Charset.forName(name.replaceAll("(?i)(?<=^latin)-|(?<=^utf-8)-sig$", ""));
+      } catch (IllegalArgumentException e) {
+        throw new TypeConversionException(
+            "'" + name + "' is not an encoding, such as UTF-16LE, windows-1252 or Shift_JIS");
+      }
+    }
+  }
+}

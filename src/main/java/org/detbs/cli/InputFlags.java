@@ -1,0 +1,52 @@
+package org.detbs.cli;
+
+import java.nio.file.Path;
+import org.detbs.corpus.Compression;
+import org.detbs.corpus.Layout;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that say where in each line of input the sentence is. */
+final class InputFlags {
+  enum Kind {
+    TEXT,
+    JSONL,
+    TSV
+  }
+
+  @Option(
+      names = "--input-format",
+      paramLabel = "NAME",
+      description = "text (default), jsonl or tsv; a FILE ending in .jsonl or .tsv implies it.")
+  @Nullable Kind kind;
+
+  @Option(
+      names = "--field",
+      paramLabel = "NAME",
+      description =
+          "The JSON field or TSV column with the sentence; a column by its header, or by its number"
+              + " from 1. Implies --format jsonl, which carries the other fields along.")
+  @Nullable String field;
+
+  Layout layout(Path file) {
+    Kind chosen = kind == null ? implied(file) : kind;
+    if (chosen == Kind.TEXT) {
+      if (field != null) {
+        throw new IllegalArgumentException("--field needs --input-format jsonl or tsv");
+      }
+      return Layout.text();
+    } else if (field == null) {
+      throw new IllegalArgumentException(
+          (Choices.spell(chosen) + " input needs --field, to say where the sentence is")
+              + "; --input-format text takes whole lines");
+    }
+    return chosen == Kind.JSONL ? Layout.jsonLines(field) : Layout.tsv(field);
+  }
+
+  private static Kind implied(Path file) {
+    if (Compression.isNamed(file, ".jsonl") || Compression.isNamed(file, ".ndjson")) {
+      return Kind.JSONL;
+    }
+    return Compression.isNamed(file, ".tsv") ? Kind.TSV : Kind.TEXT;
+  }
+}

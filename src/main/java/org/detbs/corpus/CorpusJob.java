@@ -1,0 +1,134 @@
+package org.detbs.corpus;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
+import org.detbs.Decoder;
+
+/**
+ * Works through a corpus in bounded memory. One thread reads, another deals windows out to the
+ * decoders in turn, and the caller's writes them in the order in which they were dealt.
+ *
+ * @param decoders replicas of one model
+ */
+public record CorpusJob<T>(List<Decoder> decoders, Task<T> task) {
+  /** While one window's last batch runs and it is written, the next keeps the device busy. */
+  private static final int WINDOWS_PER_DECODER = 2;
+
+  private record Done(List<Result> results, byte[] bytes) {}
+
+  /**
+   * Goes on from where the sink stands to the end of the feed, and returns the whole tally.
+   *
+   * @param live whether the feed's writer may be waiting for answers
+   * @param written hears of each window once it is safely in the sink
+   */
+  public Tally run(Feed<T> feed, boolean live, Sink sink, Consumer<List<Result>> written)
+      throws IOException {
+    int most = WINDOWS_PER_DECODER * decoders.size();
+    Semaphore room = new Semaphore(most);
+    BlockingQueue<Future<Done>> dealt = new ArrayBlockingQueue<>(most);
+    Intake<T> intake = new Intake<>(new WindowSize(sink.windowLines()), live);
+    Tally tally = sink.tally();
+    long first = tally.lines();
+    ExecutorService threads = Executors.newCachedThreadPool(CorpusJob::daemon);
+    try {
+      Future<Boolean> reading = threads.submit(() -> read(feed, first, intake));
+      threads.execute(() -> deal(intake, first, sink.compression(), room, threads, dealt));
+      for (Done done = get(dealt.take()); !done.results().isEmpty(); done = get(dealt.take())) {
+        tally = tally.plus(done.results());
+        sink.write(done.bytes(), tally);
+        room.release();
+        written.accept(done.results());
+      }
+      get(reading); // If it failed, the lines before the failure are written by now.
+      if (tally.lines() == 0) {
+        sink.write(sink.compression().pack(new byte[0]), tally); // No bytes would not be gzip.
+      }
+      return tally;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new CancellationException("the job was interrupted");
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  private boolean read(Feed<T> feed, long first, Intake<T> intake) throws InterruptedException {
+    try {
+      feed.skip(first);
+      for (T input = feed.next(); input != null; input = feed.next()) {
+        intake.put(input, feed.size(input));
+      }
+      return true;
+    } finally {
+      intake.end();
+    }
+  }
+
+  /** Queues each window's future, and last that of an empty window. */
+  private void deal(
+      Intake<T> intake,
+      long first,
+      Compression compression,
+      Semaphore room,
+      ExecutorService threads,
+      BlockingQueue<Future<Done>> dealt) {
+    long next = first;
+    try {
+      for (int turn = 0; ; turn = (turn + 1) % decoders.size()) {
+        room.acquire();
+        List<T> window = intake.take();
+        if (window.isEmpty()) {
+          dealt.add(CompletableFuture.completedFuture(new Done(List.of(), new byte[0])));
+          return;
+        }
+        Decoder decoder = decoders.get(turn);
+        long id = next;
+        dealt.add(threads.submit(() -> packed(task.run(decoder, window, id), compression)));
+        next += window.size();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt(); // The job has ended.
+    } catch (RuntimeException | Error e) {
+      dealt.add(CompletableFuture.failedFuture(e));
+    }
+  }
+
+  private static Done packed(List<Result> results, Compression compression) throws IOException {
+    String records = results.stream().map(Result::record).collect(joining());
+    return new Done(results, compression.pack(records.getBytes(UTF_8)));
+  }
+
+  private static <V> V get(Future<V> future) throws IOException, InterruptedException {
+    try {
+      return future.get();
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof RuntimeException cause) {
+        throw cause;
+      } else if (e.getCause() instanceof Error cause) {
+        throw cause;
+      }
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+
+  /** A thread that is reading a pipe cannot be interrupted, and must not keep the JVM alive. */
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(work, "detbs-corpus");
+    thread.setDaemon(true);
+    return thread;
+  }
+}

@@ -1,0 +1,47 @@
+package org.detbs.corpus;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.Pipe;
+import java.util.Objects;
+
+/** Standard output, a pipe or a device. Each window is passed on at once. */
+public record StreamSink(OutputStream out, Compression compression, int windowLines)
+    implements Sink {
+  /** The pipe's reader has all that it wants, as {@code head} does. */
+  public static final class ReaderLeft extends IOException {
+    private static final long serialVersionUID = 1;
+
+    private ReaderLeft(IOException cause) {
+      super(cause);
+    }
+  }
+
+  @Override
+  public void write(byte[] window, Tally tally) throws IOException {
+    try {
+      out.write(window);
+      out.flush();
+    } catch (IOException e) {
+      throw isBrokenPipe(e) ? new ReaderLeft(e) : e;
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    out.close();
+  }
+
+  /** Java gives only the system's words, in the user's language; break a pipe to learn them. */
+  private static boolean isBrokenPipe(IOException failure) throws IOException {
+    Pipe pipe = Pipe.open();
+    pipe.source().close();
+    try (Pipe.SinkChannel sink = pipe.sink()) {
+      sink.write(ByteBuffer.allocate(1));
+      return false;
+    } catch (IOException broken) {
+      return Objects.equals(broken.getMessage(), failure.getMessage());
+    }
+  }
+}

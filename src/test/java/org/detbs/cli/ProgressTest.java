@@ -1,0 +1,59 @@
+package org.detbs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
+class ProgressTest {
+  private final ByteArrayOutputStream err = new ByteArrayOutputStream();
+  private final AtomicLong nanos = new AtomicLong();
+
+  @Test
+  void aLogGetsAnOccasionalLineWithThisRunsRateAndTheTimeLeft() {
+    Progress progress = new Progress.Log(console(false), "lines", 1000, 38_500, nanos::get);
+    for (int i = 0; i < 5; i++) {
+      nanos.addAndGet(Duration.ofSeconds(10).toNanos());
+      progress.step(100);
+    }
+
+    assertThat(err.toString(UTF_8))
+        .isEqualTo("detbs: lines: 1,300 of 38,500, 10.0 a second, 1:02:00 left\n");
+  }
+
+  @Test
+  void aPipeHasNoTimeLeft() {
+    Progress progress = new Progress.Log(console(false), "lines", 0, Progress.UNKNOWN, nanos::get);
+    nanos.set(Duration.ofSeconds(40).toNanos());
+    progress.step(100);
+
+    assertThat(err.toString(UTF_8)).isEqualTo("detbs: lines: 100, 2.5 a second\n");
+  }
+
+  @Test
+  void aTerminalGetsABarThatIsWipedAtTheEnd() {
+    try (Progress progress = Progress.of(console(true), "lines", 200)) {
+      progress.step(50);
+    }
+
+    assertThat(err.toString(UTF_8))
+        .contains("25%", "50/200", "/s")
+        .doesNotContain("\n")
+        .endsWith(Console.CLEAR_LINE);
+  }
+
+  private Console console(boolean terminal) {
+    return new Console(
+        InputStream.nullInputStream(),
+        OutputStream.nullOutputStream(),
+        new PrintStream(err, true, UTF_8),
+        false,
+        terminal);
+  }
+}
