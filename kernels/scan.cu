@@ -1,0 +1,92 @@
+// The one pass over the logits: temperature, masks, log-sum-exp and top k. A block takes a row.
+#include "reduce.cuh"
+#include "shortlist.cuh"
+
+// A thread's share of a log-sum-exp. Terms are fp32, which every GPU has plenty of; their sum is
+// not.
+struct RunningSum {
+  float top = -3.4028235e38f;  // finite, so that minus infinity less it is no NaN
+  double sum = 0;              // of exp((logit - top) * scale); NaN and infinite logits make it NaN
+
+  // Adds the values whose bits are set.
+  DEVICE void add(const float (&values)[kChunk], unsigned bits, float scale) {
+    float highest = top;
+#pragma unroll
+    for (int i = 0; i < kChunk; ++i) {
+      if (bits >> i & 1) highest = fmaxf(highest, values[i]);
+    }
+    float terms = 0;
+#pragma unroll
+    for (int i = 0; i < kChunk; ++i) {
+      if (bits >> i & 1) terms += expf((values[i] - highest) * scale);
+    }
+    sum = sum * expf((top - highest) * scale) + terms;
+    top = highest;
+  }
+
+  DEVICE double blockLogSum(Scratch& scratch, double temperature) const {
+    const double highest = blockMax(scratch, top);
+    return highest / temperature + log(blockSum(scratch, sum * exp((top - highest) / temperature)));
+  }
+};
+
+// Returns which of the chunk that starts at `first` are in the set, one bit each.
+DEVICE unsigned membership(const int* sets, TokenSet set, int first) {
+  unsigned bits = 0;
+  for (int at = lowerBound(sets, set, first); at < set.to && sets[at] < first + kChunk; ++at) {
+    bits |= 1u << (sets[at] - first);
+  }
+  return bits;
+}
+
+DEVICE double logAddExp(double a, double b) {
+  const double top = fmax(a, b);
+  return top + log(exp(a - top) + exp(b - top));
+}
+
+KERNEL scan_logits(Scan scan) {
+  __shared__ BestTokens best;
+  __shared__ Scratch scratch;
+  const long long row = blockIdx.x;
+  const Row sets = scan.rows[row];
+  const bool tempered = scan.temperature != 1;
+  const float scale = static_cast<float>(1 / scan.temperature);
+  if (threadIdx.x == 0) best.count = 0;
+  __syncthreads();
+
+  // What the masks leave is summed apart: as a difference it could lose every digit.
+  RunningSum allowed, lost, plain;
+  float threshold = -infinity();
+  Packed next = loadChunk(scan.logits, row, threadIdx.x * kChunk);
+  for (int tile = 0; tile < scan.logits.vocabulary; tile += kTile) {
+    const int first = tile + threadIdx.x * kChunk;
+    float values[kChunk];
+    unpack(scan.logits, next, first, values);
+    next = loadChunk(scan.logits, row, first + kTile);
+
+    const unsigned masked = membership(scan.sets, sets.masked, first);
+    allowed.add(values, ~masked, scale);
+    if (masked) lost.add(values, masked, scale);
+    if (tempered) plain.add(values, ~0u, 1);
+
+    unsigned wanted = 0;
+#pragma unroll
+    for (int i = 0; i < kChunk; ++i) wanted |= static_cast<unsigned>(values[i] > threshold) << i;
+    if (wanted) {
+      wanted &= ~masked & ~membership(scan.sets, sets.skipped, first);
+#pragma unroll
+      for (int i = 0; i < kChunk; ++i) {
+        if (wanted >> i & 1) offer(best, first + i, values[i]);
+      }
+    }
+    threshold = prune(best, scan.k, threshold);
+  }
+
+  const double logAllowed = allowed.blockLogSum(scratch, scan.temperature);
+  const double logSum = sets.masked.from == sets.masked.to
+                            ? logAllowed
+                            : logAddExp(logAllowed, lost.blockLogSum(scratch, scan.temperature));
+  const double plainLogSum = tempered ? plain.blockLogSum(scratch, 1) : logSum;
+  if (threadIdx.x == 0) scan.normalisers[row] = {logSum, plainLogSum, logAllowed - logSum};
+  writeShortlist(best, scan.k, scan.shortlists + row * scan.k);
+}

@@ -1,0 +1,67 @@
+// The emulated devices: their contexts, their null streams, and what is counted.
+#pragma once
+
+#include <cuda.h>
+
+#include <cstddef>
+#include <functional>
+#include <mutex>
+#include <string>
+#include <vector>
+
+// A device's primary context, the only kind there is.
+struct CUctx_st {
+  int ordinal = 0;
+  int retained = 0;
+  size_t allocated = 0;
+  // As on hardware, a fault in a kernel fails every later call.
+  CUresult sticky = CUDA_SUCCESS;
+  // Work waits here until the host synchronises, so a host that forgets to sees stale data.
+  std::vector<std::function<void()>> stream;
+};
+
+namespace emulator {
+
+// A broken rule. It becomes the status of the call that finds it.
+struct Fault {
+  CUresult status;
+  std::string message;
+};
+
+struct Counters {
+  long long launches, libraryCalls, synchronisations, allocations, bytesToHost, bytesToDevice;
+  long long liveResources;  // allocations, modules, handles and retained contexts
+};
+
+struct Machine {
+  std::mutex mutex;  // one call runs at a time
+  bool initialised = false;
+  std::vector<CUctx_st> devices;
+  int architecture;
+  size_t memoryBytes;
+  unsigned long long seed;
+  std::string droppedBarrier;      // "file:line" of a __syncthreads() to leave out
+  int indefiniteOrder = 0;         // potrf finds no matrix of this order positive definite
+  bool adoptsWhatIsAsked = false;  // any address that cuPointerGetAttribute meets is the device's
+  Counters counters{};
+  std::string lastFault;
+};
+
+Machine& machine();
+
+void require(bool condition, CUresult status, const char* message);
+
+// Runs one call of an emulated library, and turns a Fault into its status.
+CUresult call(const std::function<void()>& body);
+
+CUctx_st& device(int ordinal);
+
+void setCurrent(CUcontext context);
+
+// The calling thread's context, which must be set, retained and free of faults.
+CUctx_st& current();
+
+// Runs all the work that waits in the context's stream.
+void synchronise(CUctx_st& context);
+
+}  // namespace emulator

@@ -1,0 +1,124 @@
+#include "memory.h"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+#ifdef EMULATOR_SANITIZED
+#include <sanitizer/asan_interface.h>
+#endif
+
+namespace emulator {
+namespace {
+
+constexpr size_t kPage = 4096;
+constexpr size_t kAlignment = 16;  // less than hardware's 256, to bring the end near the guard
+constexpr size_t kMargin = 64;
+constexpr char kPoison = '\xff';
+constexpr char kCanary = '\xa5';
+
+struct Allocation {
+  CUcontext context;
+  Space space;
+  size_t bytes;
+  char* mapping;  // null for adopted memory
+  size_t mapped;
+};
+
+auto& allocations = *new std::map<char*, Allocation>;
+
+size_t roundUp(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }
+
+void markForSanitizer([[maybe_unused]] char* start, [[maybe_unused]] size_t bytes,
+                      [[maybe_unused]] bool usable) {
+#ifdef EMULATOR_SANITIZED
+  (usable ? __asan_unpoison_memory_region : __asan_poison_memory_region)(start, bytes);
+#endif
+}
+
+bool intact(const char* from, const char* to) {
+  return std::all_of(from, to, [](char byte) { return byte == kCanary; });
+}
+
+}  // namespace
+
+void* allocate(CUctx_st& context, Space space, size_t bytes) {
+  require(bytes > 0, CUDA_ERROR_INVALID_VALUE, "an allocation of no bytes");
+  size_t charged = space == Space::kDevice ? bytes : 0;
+  require(context.allocated + charged <= machine().memoryBytes, CUDA_ERROR_OUT_OF_MEMORY, "");
+  size_t usable = roundUp(bytes + kAlignment + kMargin, kPage);
+  size_t mapped = usable + 2 * kPage;
+  void* pages = mmap(nullptr, mapped, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  require(pages != MAP_FAILED, CUDA_ERROR_OUT_OF_MEMORY, "");
+  char* mapping = static_cast<char*>(pages);
+  mprotect(mapping + kPage, usable, PROT_READ | PROT_WRITE);
+  char* start = mapping + kPage + usable - roundUp(bytes, kAlignment);
+  std::memset(start - kMargin, kCanary, kMargin + roundUp(bytes, kAlignment));
+  std::memset(start, kPoison, bytes);
+  markForSanitizer(mapping, mapped, false);
+  markForSanitizer(start, bytes, true);
+
+  allocations[start] = {&context, space, bytes, mapping, mapped};
+  context.allocated += charged;
+  ++machine().counters.allocations;
+  ++machine().counters.liveResources;
+  return start;
+}
+
+void release(CUctx_st& context, Space space, void* address) {
+  auto found = allocations.find(static_cast<char*>(address));
+  require(found != allocations.end() && found->second.space == space && found->second.mapping,
+          CUDA_ERROR_INVALID_VALUE, "freeing what was not allocated here");
+  Allocation allocation = found->second;
+  require(allocation.context == &context, CUDA_ERROR_INVALID_CONTEXT,
+          "freeing another context's memory");
+  synchronise(context);
+  markForSanitizer(allocation.mapping, allocation.mapped, true);
+  munmap(allocation.mapping, allocation.mapped);
+  allocations.erase(found);
+  if (space == Space::kDevice) context.allocated -= allocation.bytes;
+  --machine().counters.liveResources;
+}
+
+void adopt(CUctx_st& context, void* address) {
+  allocations.insert({static_cast<char*>(address), {&context, Space::kDevice, 1, nullptr, 0}});
+}
+
+void disownAll() {
+  for (auto at = allocations.begin(); at != allocations.end();) {
+    at = at->second.mapping ? std::next(at) : allocations.erase(at);
+  }
+}
+
+CUcontext owner(Space space, const void* address, size_t bytes) {
+  char* start = static_cast<char*>(const_cast<void*>(address));
+  auto after = allocations.upper_bound(start);
+  if (after == allocations.begin()) return nullptr;
+  const auto& [base, allocation] = *std::prev(after);
+  bool holds = allocation.space == space && size_t(start - base) + bytes <= allocation.bytes;
+  return holds ? allocation.context : nullptr;
+}
+
+void requireDevice(CUctx_st& context, const void* address, size_t bytes, const char* what) {
+  if (owner(Space::kDevice, address, bytes) != &context) {
+    throw Fault{CUDA_ERROR_INVALID_VALUE,
+                std::string(what) + " is not within an allocation on the current device"};
+  }
+}
+
+void checkMargins() {
+  for (const auto& [start, allocation] : allocations) {
+    if (!allocation.mapping) continue;
+    char* end = start + allocation.bytes;
+    char* guard = start + roundUp(allocation.bytes, kAlignment);
+    if (!intact(start - kMargin, start) || !intact(end, guard)) {
+      std::fill(start - kMargin, start, kCanary);
+      std::fill(end, guard, kCanary);
+      throw Fault{CUDA_ERROR_ILLEGAL_ADDRESS, "a write outside an allocation"};
+    }
+  }
+}
+
+}  // namespace emulator

@@ -1,0 +1,29 @@
+// Device memory and page-locked host memory, kept apart from each other and from the heap.
+#pragma once
+
+#include "device.h"
+
+namespace emulator {
+
+enum class Space { kDevice, kPinned };
+
+// Fresh memory reads as NaN or -1, and ends at a page that faults.
+void* allocate(CUctx_st& context, Space space, size_t bytes);
+
+void release(CUctx_st& context, Space space, void* address);
+
+// Has a host address count as a device's, as if another library had allocated it there.
+void adopt(CUctx_st& context, void* address);
+
+void disownAll();
+
+// The context whose allocation in this space holds the whole range, or null.
+CUcontext owner(Space space, const void* address, size_t bytes);
+
+// Faults unless the range lies within one allocation on this device.
+void requireDevice(CUctx_st& context, const void* address, size_t bytes, const char* what);
+
+// Faults if anything was written just outside an allocation.
+void checkMargins();
+
+}  // namespace emulator
