@@ -1,0 +1,64 @@
+package org.detbs.cuda;
+
+import org.detbs.search.Logits;
+import org.detbs.search.Shortlist;
+import org.jspecify.annotations.Nullable;
+
+/** One step's logits, on loan from a model on a device. */
+public final class DeviceLogits implements Logits {
+  /** The device addresses of two arrays of int64, each with room for k entries a sentence. */
+  public record Feed(long tokens, long parentRows) {}
+
+  private final LogitsReader reader;
+  private final LogitsTensor tensor;
+  private final @Nullable Feed feed;
+  private boolean fed;
+
+  DeviceLogits(LogitsReader reader, LogitsTensor tensor, @Nullable Feed feed) {
+    this.reader = reader;
+    this.tensor = tensor;
+    this.feed = feed;
+  }
+
+  /** Returns whether a selector has written the next step's input to the {@link Feed}. */
+  public boolean fed() {
+    return fed;
+  }
+
+  @Override
+  public int vocabularySize() {
+    return tensor.vocabularySize();
+  }
+
+  @Override
+  public Shortlist[] scan(int count, int[][] masked, int[][] skipped) {
+    return reader.scan(tensor, count, masked, skipped);
+  }
+
+  @Override
+  public float[][] gather(int[][] tokens) {
+    return reader.gather(tensor, tokens);
+  }
+
+  LogitsTensor tensorOn(Gpu gpu) {
+    if (gpu.card().ordinal() != reader.ordinal()) {
+      throw new GpuException(
+          "the logits are on cuda:" + reader.ordinal() + " and the selector on " + gpu.card());
+    }
+    return tensor;
+  }
+
+  /** Queues feed.cu, if the model takes its input on the device. */
+  void feed(Kernels kernels, Arguments step, int endToken) {
+    if (feed != null) {
+      Arguments arguments =
+          new Arguments()
+              .struct(step)
+              .pointer(feed.tokens)
+              .pointer(feed.parentRows)
+              .int32(endToken);
+      kernels.launch("feed_model", 1, 1, arguments);
+      fed = true;
+    }
+  }
+}

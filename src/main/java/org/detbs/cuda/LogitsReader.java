@@ -1,0 +1,101 @@
+package org.detbs.cuda;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Objects;
+import org.detbs.search.Shortlist;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Borrows the logits that a model leaves on a device, step after step of one batch. A CUDA selector
+ * reads them in place; for a selector on the CPU, only what it asks for crosses the bus.
+ */
+public final class LogitsReader implements AutoCloseable {
+  private final Gpu gpu;
+  private final double temperature;
+  private final Resources resources = new Resources();
+  private final Transfer question = new Transfer(resources);
+  private final Transfer answer = new Transfer(resources);
+
+  LogitsReader(Gpu gpu, double temperature) {
+    this.gpu = gpu;
+    this.temperature = temperature;
+  }
+
+  /**
+   * Borrows one step's logits. Work that writes them may still be queued on the null stream.
+   *
+   * @param feed where a CUDA selector may leave the model's next input, if anywhere
+   */
+  public DeviceLogits borrow(LogitsTensor tensor, DeviceLogits.@Nullable Feed feed) {
+    gpu.context.enter();
+    gpu.context.requireOwn(tensor.address(), "the model's logits");
+    if (feed != null) {
+      gpu.context.requireOwn(feed.tokens(), "the model's next tokens");
+      gpu.context.requireOwn(feed.parentRows(), "the model's parent rows");
+    }
+    return new DeviceLogits(this, tensor, feed);
+  }
+
+  int ordinal() {
+    return gpu.card().ordinal();
+  }
+
+  Shortlist[] scan(LogitsTensor logits, int count, int[][] masked, int[][] skipped) {
+    Gpu.requireBeam(count);
+    gpu.context.enter();
+    RowSets sets = new RowSets();
+    for (int row = 0; row < logits.rows(); row++) {
+      sets.addRow(masked[row], skipped[row]);
+    }
+    long bytes = LogitScan.outputBytes(logits.rows(), count);
+    ByteBuffer output = answer.reserve(bytes);
+    sets.put(question.reserve(sets.bytes()));
+    question.upload(sets.bytes());
+    LogitScan scan =
+        new LogitScan(logits, question.address(), answer.address(), temperature, count);
+    scan.launch(gpu.kernels);
+    answer.downloadAndWait(bytes);
+    Shortlist[] shortlists = new Shortlist[logits.rows()];
+    Arrays.setAll(shortlists, row -> scan.read(output, row));
+    return shortlists;
+  }
+
+  float[][] gather(LogitsTensor logits, int[][] tokens) {
+    gpu.context.enter();
+    long count = Arrays.stream(tokens).mapToLong(row -> row.length).sum();
+    ByteBuffer output = answer.reserve(count * Float.BYTES);
+    ByteBuffer places = question.reserve(count * 2 * Integer.BYTES);
+    for (int row = 0; row < tokens.length; row++) {
+      for (int token : tokens[row]) {
+        places.putInt(Objects.checkIndex(row, logits.rows()));
+        places.putInt(Objects.checkIndex(token, logits.vocabularySize()));
+      }
+    }
+    if (count > 0) {
+      question.upload(places.position());
+      Arguments arguments =
+          new Arguments()
+              .struct(logits.struct())
+              .pointer(question.address())
+              .pointer(answer.address())
+              .int32((int) count);
+      gpu.kernels.launch("gather_logits", Kernels.blocksFor(count), 1, arguments);
+      answer.downloadAndWait(count * Float.BYTES);
+    }
+    var values = output.asFloatBuffer();
+    float[][] gathered = new float[tokens.length][];
+    for (int row = 0; row < tokens.length; row++) {
+      gathered[row] = new float[tokens[row].length];
+      values.get(gathered[row]);
+    }
+    return gathered;
+  }
+
+  @Override
+  public void close() {
+    try (resources) {
+      gpu.context.enter();
+    }
+  }
+}
