@@ -162,11 +162,17 @@ public final class RandomModel implements AutoCloseable {
     byte[] json = new Gson().toJson(header).getBytes(UTF_8);
     SplittableRandom random = new SplittableRandom(1);
     try (OutputStream out = Files.newOutputStream(folder.resolve("model.safetensors"))) {
-      out.write(littleEndian(Long.BYTES).putLong(json.length).array());
+      out.write(
+          ByteBuffer.allocate(Long.BYTES)
+              .order(ByteOrder.LITTLE_ENDIAN)
+              .putLong(json.length)
+              .array());
       out.write(json);
       for (Map.Entry<String, List<Integer>> tensor : tensors.entrySet()) {
         boolean gain = tensor.getKey().endsWith("norm.weight");
-        ByteBuffer values = littleEndian(Short.BYTES * elements(tensor.getValue()));
+        ByteBuffer values =
+            ByteBuffer.allocate(Short.BYTES * elements(tensor.getValue()))
+                .order(ByteOrder.LITTLE_ENDIAN);
         while (values.hasRemaining()) {
           // Random sign and mantissa, and an exponent of -7 or -6: a spread of about 0.02.
           values.putShort(gain ? HALF_ONE : (short) ((random.nextInt() & 0x87ff) | 0x2000));
@@ -178,9 +184,5 @@ public final class RandomModel implements AutoCloseable {
 
   private static int elements(List<Integer> sizes) {
     return sizes.stream().reduce(1, Math::multiplyExact);
-  }
-
-  private static ByteBuffer littleEndian(int bytes) {
-    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 }
