@@ -4,7 +4,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.detbs.checkpoint.SpecialTokens;
@@ -13,9 +15,11 @@ import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
+import org.detbs.select.Consensus;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
+import org.jspecify.annotations.Nullable;
 
 /** Decoding: from a line to a sentence, and from its last beam to ranked text. */
 final class DecodeJob implements Job<String, Translation> {
@@ -27,11 +31,13 @@ final class DecodeJob implements Job<String, Translation> {
   private final DecodeOptions options;
   private final Sources sources;
   private final SearchSettings settings;
+  private final @Nullable Determinantal oversampling;
 
   DecodeJob(LoadedModel model, Backend backend, DecodeOptions options) {
     this.backend = backend;
     this.options = options;
     tokenizer = model.tokenizer();
+    oversampling = options.strategy() instanceof Determinantal d && d.oversample() > 0 ? d : null;
     sources =
         new Sources(
             model,
@@ -49,7 +55,7 @@ final class DecodeJob implements Job<String, Translation> {
         IntStream.of(tokens.unknown()).filter(t -> t >= 0 && !options.allowUnknown());
     settings =
         new SearchSettings(
-            options.beamSize(),
+            oversampling == null ? options.beamSize() : oversampling.oversample(),
             options.temperature(),
             tokens.end(),
             options.minLength(),
@@ -87,12 +93,17 @@ final class DecodeJob implements Job<String, Translation> {
 
   @Override
   public Selector selector(List<Pending<Translation>> batch) {
-    return backend.selector(options.strategy(), settings);
+    Strategy strategy = options.strategy();
+    return strategy instanceof Determinantal d && d.isPlain()
+        ? backend.selector(strategy, settings)
+        : strategy.cpuSelector(settings, tokenizer::spelling);
   }
 
   private List<Hypothesis> rank(Outcome outcome) {
     List<Hypothesis> ranked = new ArrayList<>();
-    outcome.prefixes().forEach(prefix -> ranked.add(hypothesis(prefix)));
+    List<Prefix> prefixes = outcome.prefixes();
+    (oversampling == null ? prefixes : narrow(prefixes, oversampling))
+        .forEach(prefix -> ranked.add(hypothesis(prefix)));
     ranked.sort(BEST_FIRST);
     if (options.minLength() > 0 && ranked.removeIf(hypothesis -> hypothesis.text().isBlank())) {
       // A token can be a bare space, which the minimum length does not keep out.
@@ -105,11 +116,38 @@ final class DecodeJob implements Job<String, Translation> {
     return ranked;
   }
 
+  /** Picks k of a wide beam: distinct texts, and finished ones if there are enough. */
+  private List<Prefix> narrow(List<Prefix> wide, Determinantal strategy) {
+    Map<String, Prefix> byText = new LinkedHashMap<>();
+    wide.stream()
+        .sorted(
+            Comparator.comparing(Prefix::finished).thenComparingDouble(Prefix::logProb).reversed())
+        .forEach(prefix -> byText.putIfAbsent(text(prefix), prefix));
+    if (options.minLength() > 0 && byText.size() > 1) {
+      byText.remove("");
+    }
+    long finished = byText.values().stream().filter(Prefix::finished).count();
+    List<Prefix> pool =
+        byText.values().stream().limit(Math.max(finished, options.beamSize())).toList();
+    int[] picked =
+        Consensus.pick(
+            pool.stream().map(Prefix::tokens).toList(),
+            pool.stream().mapToDouble(Prefix::logProb).toArray(),
+            options.beamSize(),
+            strategy.settings());
+    return Arrays.stream(picked).mapToObj(pool::get).toList();
+  }
+
+  private String text(Prefix prefix) {
+    return tokenizer.decode(
+        Arrays.copyOf(prefix.tokens(), prefix.length() - (prefix.finished() ? 1 : 0)));
+  }
+
   private Hypothesis hypothesis(Prefix prefix) {
     int[] tokens = prefix.tokens();
     int listed = options.tokens() ? tokens.length : 0;
     return new Hypothesis(
-        tokenizer.decode(Arrays.copyOf(tokens, tokens.length - (prefix.finished() ? 1 : 0))),
+        text(prefix),
         prefix.logProb(),
         prefix.logProb() / Math.pow(tokens.length, options.lengthPenalty()),
         tokens.length,

@@ -247,6 +247,7 @@ public final class DecodeOptions implements Serializable {
     public DecodeOptions build() {
       int most = maxLength == 0 ? MAX_LENGTH : maxLength;
       Require.that(minLength <= most, "min length " + minLength + " is above max length " + most);
+      strategy.check(beamSize);
       return new DecodeOptions(this);
     }
   }

@@ -1,9 +1,16 @@
 package org.detbs;
 
 import java.io.Serializable;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.jspecify.annotations.Nullable;
 
@@ -47,9 +54,11 @@ public final class Determinantal extends Strategy {
 
   private static final long serialVersionUID = 1;
 
-  static final Determinantal DEFAULT = new Determinantal(new Values());
-
   private final Values values; // never changed once it is here
+
+  Determinantal() {
+    this(new Values());
+  }
 
   private Determinantal(Values values) {
     this.values = values;
@@ -100,6 +109,34 @@ public final class Determinantal extends Strategy {
     return with(v -> v.quality = Objects.requireNonNull(quality, "quality"));
   }
 
+  /**
+   * Replaces the subsequence kernel, and so cannot be combined with an n, a decay or orders. The
+   * candidates are the top ones. A kernel that is plainly not positive semi-definite fails the
+   * sentence.
+   */
+  public Determinantal withKernel(Kernel kernel) {
+    return with(v -> v.kernel = Objects.requireNonNull(kernel, "kernel"));
+  }
+
+  /**
+   * Makes each step an exact draw from the k-DPP over the top candidates above the floor, in place
+   * of the greedy maximum. A sentence's draws depend only on the seed and its id. With the product
+   * objective, only a weight of 1 is a DPP.
+   */
+  public Determinantal withSampling(long seed) {
+    return with(v -> v.seed = seed);
+  }
+
+  /**
+   * Searches with a beam of this size, at least k, and then picks k outputs with distinct texts. An
+   * output's quality in that last pick is its agreement with the likely others.
+   */
+  public Determinantal withOversample(int beamSize) {
+    return with(
+        v ->
+            v.oversample = Require.between("oversample", beamSize, 1, DecodeOptions.MAX_BEAM_SIZE));
+  }
+
   /** Returns the objective. */
   public Objective objective() {
     return values.objective;
@@ -120,22 +157,23 @@ public final class Determinantal extends Strategy {
 
   /** Returns n. */
   public int ngram() {
-    return values.ngram;
+    return Objects.requireNonNullElse(values.ngram, 2);
   }
 
   /** Returns the decay. */
   public double decay() {
-    return values.decay;
+    return Objects.requireNonNullElse(values.decay, 0.1);
   }
 
   /** Returns the kernel's orders. */
   public Orders orders() {
-    return values.orders;
+    return Objects.requireNonNullElse(values.orders, Orders.MEAN);
   }
 
   /** Returns the candidates. */
   public Candidates candidates() {
-    return values.candidates;
+    return Objects.requireNonNullElse(
+        values.candidates, isPlain() ? Candidates.ALL : Candidates.TOP);
   }
 
   /** Returns the quality. */
@@ -148,7 +186,7 @@ public final class Determinantal extends Strategy {
     return String.format(
             Locale.ROOT,
             "determinantal (objective %s, weight %s, floor %s, ngram %d, decay %s, orders %s,"
-                + " candidates %s, quality %s)",
+                + " candidates %s, quality %s%s)",
             objective(),
             weight(),
             Double.isInfinite(floor()) ? "off" : floor(),
@@ -156,8 +194,53 @@ public final class Determinantal extends Strategy {
             decay(),
             orders(),
             candidates(),
-            quality())
+            quality(),
+            (values.kernel == null ? "" : ", own kernel")
+                + (values.seed == null ? "" : ", sampled with seed " + values.seed)
+                + (values.oversample == 0 ? "" : ", oversample " + values.oversample))
         .toLowerCase(Locale.ROOT);
+  }
+
+  @Override
+  void check(int beamSize) {
+    Require.that(
+        isPlain() || candidates() == Candidates.TOP,
+        "sampling, or a kernel of one's own, needs the top candidates, not all");
+    Require.that(
+        values.kernel == null
+            || (values.ngram == null && values.decay == null && values.orders == null),
+        "ngram, decay and orders do not apply to a kernel of one's own");
+    Require.that(
+        values.seed == null || objective() == Objective.ADDITIVE || weight() == 1,
+        "the product objective can be sampled only at weight 1, where it is a DPP");
+    Require.that(
+        values.oversample == 0 || values.oversample >= beamSize,
+        "oversample " + values.oversample + " is below the beam size, " + beamSize);
+    Require.that(
+        values.oversample == 0 || isPlain(),
+        "oversampling cannot be combined with sampling, or with a kernel of one's own");
+  }
+
+  @Override
+  Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
+    Kernel own = values.kernel;
+    Function<int[], List<String>> spell =
+        tokens -> Arrays.stream(tokens).mapToObj(spelling).toList();
+    return new DeterminantalSelector(
+        search,
+        settings(),
+        own == null ? null : (a, b) -> own.between(spell.apply(a), spell.apply(b)),
+        values.seed);
+  }
+
+  /** Returns whether steps maximise under the subsequence kernel, which a GPU can do too. */
+  boolean isPlain() {
+    return values.kernel == null && values.seed == null;
+  }
+
+  /** Returns the width of the search when oversampling, and otherwise 0. */
+  int oversample() {
+    return values.oversample;
   }
 
   DeterminantalSettings settings() {
@@ -183,10 +266,13 @@ public final class Determinantal extends Strategy {
     Objective objective = Objective.ADDITIVE;
     @Nullable Double weight;
     @Nullable Double floor;
-    int ngram = 2;
-    double decay = 0.1;
-    Orders orders = Orders.MEAN;
-    Candidates candidates = Candidates.ALL;
+    @Nullable Integer ngram;
+    @Nullable Double decay;
+    @Nullable Orders orders;
+    @Nullable Candidates candidates;
+    @Nullable Kernel kernel;
+    @Nullable Long seed;
+    int oversample; // 0 for off
     Quality quality = Quality.RELATIVE;
 
     Values copy() {
@@ -199,6 +285,9 @@ public final class Determinantal extends Strategy {
       copy.orders = orders;
       copy.candidates = candidates;
       copy.quality = quality;
+      copy.kernel = kernel;
+      copy.seed = seed;
+      copy.oversample = oversample;
       return copy;
     }
   }

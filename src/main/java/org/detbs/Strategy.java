@@ -1,6 +1,11 @@
 package org.detbs;
 
 import java.io.Serializable;
+import java.util.function.IntFunction;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.select.BeamSelector;
+import org.detbs.select.StochasticSelector;
 
 /**
  * How a search chooses each step's hypotheses. Strategies are immutable, and each has only the
@@ -8,23 +13,41 @@ import java.io.Serializable;
  */
 public abstract class Strategy implements Serializable {
   private static final long serialVersionUID = 1;
-  private static final Strategy BEAM = new Beam();
 
   Strategy() {}
 
   /** Returns Determinantal Beam Search with its default settings. */
   public static Determinantal determinantal() {
-    return Determinantal.DEFAULT;
+    return new Determinantal();
   }
 
   /** Returns plain beam search: the k likeliest hypotheses at each step. */
   public static Strategy beam() {
-    return BEAM;
+    return new Beam();
+  }
+
+  /** Returns diverse beam search with its default settings. */
+  public static Diverse diverse() {
+    return new Diverse(0.5, 0);
+  }
+
+  /**
+   * Returns stochastic beam search (Kool et al., 2019): k outputs drawn from the model without
+   * replacement. A sentence's draw depends only on the seed and its id.
+   */
+  public static Strategy stochastic(long seed) {
+    return new Stochastic(seed);
   }
 
   /** Returns the strategy's name and settings, for people to read. */
   @Override
   public abstract String toString();
+
+  /** Throws if the settings do not suit this k. */
+  void check(int beamSize) {}
+
+  /** Returns a selector for one batch that runs on the CPU. */
+  abstract Selector cpuSelector(SearchSettings search, IntFunction<String> spelling);
 
   private static final class Beam extends Strategy {
     private static final long serialVersionUID = 1;
@@ -32,6 +55,31 @@ public abstract class Strategy implements Serializable {
     @Override
     public String toString() {
       return "beam";
+    }
+
+    @Override
+    Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
+      return new BeamSelector(search);
+    }
+  }
+
+  private static final class Stochastic extends Strategy {
+    private static final long serialVersionUID = 1;
+
+    private final long seed;
+
+    Stochastic(long seed) {
+      this.seed = seed;
+    }
+
+    @Override
+    public String toString() {
+      return "stochastic (seed " + seed + ")";
+    }
+
+    @Override
+    Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
+      return new StochasticSelector(search, seed);
     }
   }
 }

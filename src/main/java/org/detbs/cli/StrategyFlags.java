@@ -3,6 +3,7 @@ package org.detbs.cli;
 import java.util.List;
 import org.detbs.DecodeOptions;
 import org.detbs.Determinantal;
+import org.detbs.Diverse;
 import org.detbs.Strategy;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
@@ -12,27 +13,35 @@ import picocli.CommandLine.Spec;
 /** The flags that choose a strategy and set it up. One that it would ignore is refused. */
 final class StrategyFlags {
   enum Name {
-    DETERMINANTAL,
-    BEAM;
+    DETERMINANTAL(
+        "--weight",
+        "--objective",
+        "--floor",
+        "--ngram",
+        "--decay",
+        "--orders",
+        "--candidates",
+        "--quality",
+        "--sample",
+        "--oversample",
+        "--seed"),
+    BEAM,
+    DIVERSE("--weight", "--groups"),
+    STOCHASTIC("--seed");
+
+    @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
+    private final List<String> flags;
+
+    Name(String... flags) {
+      this.flags = List.of(flags);
+    }
 
     Strategy defaults() {
-      return switch (this) {
-        case DETERMINANTAL -> Strategy.determinantal();
-        case BEAM -> Strategy.beam();
-      };
+      return new StrategyFlags().build(this);
     }
   }
 
-  private static final List<String> DETERMINANTAL_ONLY =
-      List.of(
-          "--weight",
-          "--objective",
-          "--floor",
-          "--ngram",
-          "--decay",
-          "--orders",
-          "--candidates",
-          "--quality");
+  private static final long SEED = 1;
 
   @Spec(Spec.Target.MIXEE)
   CommandSpec command;
@@ -46,13 +55,14 @@ final class StrategyFlags {
   @Option(
       names = "--strategy",
       paramLabel = "NAME",
-      description = "determinantal (default) or beam.")
+      description = "determinantal (default), beam, diverse or stochastic.")
   Name strategy = Name.DETERMINANTAL;
 
   @Option(
       names = {"-w", "--weight"},
       paramLabel = "W",
-      description = "The weight of diversity (default: 0.1 for additive, 1 for product).")
+      description =
+          "The weight of diversity (default: 0.1 for additive, 1 for product, 0.5 for diverse).")
   @Nullable Double weight;
 
   @Option(
@@ -106,14 +116,59 @@ final class StrategyFlags {
       description = "Divide the logits by T during the search (default: 1).")
   @Nullable Double temperature;
 
+  @Option(
+      names = "--sample",
+      description =
+          "Draw each step's set from the k-DPP over the top candidates instead of maximising.")
+  boolean sample;
+
+  @Option(
+      names = "--oversample",
+      paramLabel = "M",
+      description = "Search with a beam of M, then choose k of them (default: off).")
+  @Nullable Integer oversample;
+
+  @Option(
+      names = "--groups",
+      paramLabel = "G",
+      description = "Groups of diverse search (default: k).")
+  @Nullable Integer groups;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "The seed of stochastic search and --sample (default: 1).")
+  long seed = SEED;
+
   DecodeOptions.Builder applyTo(DecodeOptions.Builder builder) {
+    for (Name other : Name.values()) {
+      for (String flag : other.flags) {
+        if (given(flag) && !strategy.flags.contains(flag)) {
+          throw new IllegalArgumentException(
+              flag + " does not apply to --strategy " + Choices.spell(strategy));
+        }
+      }
+    }
+    if (given("--seed") && strategy == Name.DETERMINANTAL && !sample) {
+      throw new IllegalArgumentException("--seed does not apply without --sample");
+    }
     Flags.ifGiven(beamSize, builder::beamSize);
     Flags.ifGiven(temperature, builder::temperature);
-    if (strategy == Name.DETERMINANTAL) {
-      return builder.strategy(determinantal());
-    }
-    refuse(DETERMINANTAL_ONLY);
-    return builder.strategy(Strategy.beam());
+    return builder.strategy(build(strategy));
+  }
+
+  private Strategy build(Name name) {
+    return switch (name) {
+      case DETERMINANTAL -> determinantal();
+      case BEAM -> Strategy.beam();
+      case DIVERSE -> diverse();
+      case STOCHASTIC -> Strategy.stochastic(seed);
+    };
+  }
+
+  private Diverse diverse() {
+    Diverse d = weight == null ? Strategy.diverse() : Strategy.diverse().withWeight(weight);
+    return groups == null ? d : d.withGroups(groups);
   }
 
   private Determinantal determinantal() {
@@ -125,16 +180,13 @@ final class StrategyFlags {
     d = decay == null ? d : d.withDecay(decay);
     d = orders == null ? d : d.withOrders(orders);
     d = candidates == null ? d : d.withCandidates(candidates);
+    d = sample ? d.withSampling(seed) : d;
+    d = oversample == null ? d : d.withOversample(oversample);
     return quality == null ? d : d.withQuality(quality);
   }
 
-  private void refuse(List<String> flags) {
-    for (String flag : flags) {
-      if (command.commandLine().getParseResult().hasMatchedOption(flag)) {
-        throw new IllegalArgumentException(
-            flag + " does not apply to --strategy " + Choices.spell(strategy));
-      }
-    }
+  private boolean given(String flag) {
+    return command.commandLine().getParseResult().hasMatchedOption(flag);
   }
 
   private static double nats(String floor) {

@@ -85,6 +85,27 @@ public final class HostLogits implements Logits {
     return logits;
   }
 
+  @Override
+  public float[][] blockMaxima() {
+    float[][] maxima = new float[rows()][blocks];
+    for (int row = 0; row < maxima.length; row++) {
+      blockMaxima.get(row * blocks, maxima[row]);
+    }
+    return maxima;
+  }
+
+  @Override
+  public float[][] gatherBlocks(int[][] wanted) {
+    float[][] logits = new float[wanted.length][];
+    for (int row = 0; row < wanted.length; row++) {
+      logits[row] = new float[wanted[row].length * BLOCK];
+      for (int i = 0; i < wanted[row].length; i++) {
+        values.get((row * blocks + wanted[row][i]) * BLOCK, logits[row], i * BLOCK, BLOCK);
+      }
+    }
+    return logits;
+  }
+
   private BestTokens best(int row, int count, int[] masked, int[] skipped) {
     BestTokens best = new BestTokens(count);
     float threshold = best.threshold();

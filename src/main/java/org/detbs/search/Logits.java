@@ -1,5 +1,7 @@
 package org.detbs.search;
 
+import java.util.Arrays;
+
 /**
  * One step's logits, [rows, vocabulary], wherever they live. Each call serves the whole batch, so
  * that logits on a device cost one transfer a call. A logit of minus infinity is no candidate.
@@ -18,4 +20,30 @@ public interface Logits {
 
   /** Returns, for each row, the logits of the tokens given for it. */
   float[][] gather(int[][] tokens);
+
+  /** Returns, for each row, the greatest logit of each block of {@link HostLogits#BLOCK} tokens. */
+  default float[][] blockMaxima() {
+    throw new UnsupportedOperationException("these logits cannot be sampled");
+  }
+
+  /** Returns, for each row, the logits of the blocks given for it; minus infinity past the end. */
+  default float[][] gatherBlocks(int[][] blocks) {
+    int block = HostLogits.BLOCK;
+    int[][] tokens = new int[blocks.length][];
+    for (int row = 0; row < blocks.length; row++) {
+      int[] own = blocks[row];
+      tokens[row] = new int[own.length * block];
+      Arrays.setAll(
+          tokens[row], i -> Math.min(own[i / block] * block + i % block, vocabularySize() - 1));
+    }
+    float[][] logits = gather(tokens);
+    for (int row = 0; row < blocks.length; row++) {
+      for (int i = 0; i < logits[row].length; i++) {
+        if (blocks[row][i / block] * block + i % block >= vocabularySize()) {
+          logits[row][i] = Float.NEGATIVE_INFINITY;
+        }
+      }
+    }
+    return logits;
+  }
 }

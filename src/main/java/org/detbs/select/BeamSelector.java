@@ -19,11 +19,7 @@ public final class BeamSelector implements Selector {
 
   @Override
   public List<Selection> select(List<Beam> beams, Logits logits) {
-    List<Selection> selections = new ArrayList<>(beams.size());
-    for (Scan scan : Scan.of(beams, logits, settings)) {
-      selections.add(scan.isFinite() ? Selection.of(best(scan)) : Selection.NOT_A_NUMBER);
-    }
-    return selections;
+    return Scan.selectEach(Scan.of(beams, logits, settings), this::best);
   }
 
   /** Merges the parents' shortlists, each of which is in order already. */

@@ -35,6 +35,11 @@ final class Cholesky {
     return residuals[i] < zeros[i] ? 0 : residuals[i];
   }
 
+  /** Returns the residual as computed: well below zero only if L is not positive semi-definite. */
+  double signedResidual(int i) {
+    return residuals[i];
+  }
+
   /** Adds candidate j to the picks. Off its diagonal, L is {@code scale} times the kernel. */
   void add(int j, Similarity kernel, double scale) {
     if (residual(j) == 0) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleBiFunction;
 import org.detbs.search.Beam;
 import org.detbs.search.Logits;
 import org.detbs.search.Pick;
@@ -11,6 +12,7 @@ import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selection;
 import org.detbs.search.Selector;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Determinantal Beam Search (Meister, Forster and Cotterell, 2021). A step gathers each beam's
@@ -20,13 +22,31 @@ import org.detbs.search.Selector;
 public final class DeterminantalSelector implements Selector {
   private final SearchSettings search;
   private final DeterminantalSettings settings;
+  private final @Nullable ToDoubleBiFunction<int[], int[]> ownKernel;
+  private final @Nullable Long seed;
   private final Pool pool = new Pool();
   private final Greedy greedy;
   private final Map<Integer, KernelTables> tablesByBeam = new HashMap<>();
 
   public DeterminantalSelector(SearchSettings search, DeterminantalSettings settings) {
+    this(search, settings, null, null);
+  }
+
+  /**
+   * Either departure from the method needs {@link DeterminantalSettings#topCandidates()}.
+   *
+   * @param ownKernel null, or what to use in place of the subsequence kernel
+   * @param seed null to maximise; otherwise each step draws from the k-DPP
+   */
+  public DeterminantalSelector(
+      SearchSettings search,
+      DeterminantalSettings settings,
+      @Nullable ToDoubleBiFunction<int[], int[]> ownKernel,
+      @Nullable Long seed) {
     this.search = search;
     this.settings = settings;
+    this.ownKernel = ownKernel;
+    this.seed = seed;
     greedy = new Greedy(settings.form(), settings.weight());
   }
 
@@ -70,13 +90,16 @@ public final class DeterminantalSelector implements Selector {
     }
     KernelTables tables = tablesOf(scan.beam());
     pool.applyFloor(search.beamSize(), settings.floor());
+    Similarity kernel =
+        ownKernel == null
+            ? new KernelRows(tables, pool, settings)
+            : new CallersKernel(pool.strings(scan.beam()), ownKernel);
+    double logTotal = settings.relativeQuality() ? pool.logTotal : 0;
     Greedy.Picks chosen =
-        greedy.pick(
-            search.beamSize(),
-            pool.size,
-            pool.score,
-            settings.relativeQuality() ? pool.logTotal : 0,
-            new KernelRows(tables, pool, settings));
+        seed == null
+            ? greedy.pick(search.beamSize(), pool.size, pool.score, logTotal, kernel)
+            : KDpp.draw(
+                search.beamSize(), pool, logTotal, kernel, settings, Noise.key(seed, scan.beam()));
 
     int count = chosen.candidates().length;
     List<Pick> picks = new ArrayList<>(count);

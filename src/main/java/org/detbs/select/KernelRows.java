@@ -1,6 +1,7 @@
 package org.detbs.select;
 
 import java.util.Arrays;
+import java.util.List;
 import org.detbs.search.Pick;
 
 /**
@@ -28,6 +29,22 @@ final class KernelRows implements Similarity {
         normalise(p);
       }
     }
+  }
+
+  /** Returns the same kernel over whole strings, which must all differ. */
+  static Similarity amongWhole(List<int[]> strings, DeterminantalSettings settings) {
+    KernelTables tables = KernelTables.of(strings, settings.ngram(), settings.decay());
+    int lowest = settings.exactOrder() ? settings.ngram() : 1;
+    return (j, row) -> {
+      for (int i = 0; i < strings.size(); i++) {
+        row[i] = 0;
+        for (int l = lowest; l <= settings.ngram(); l++) {
+          row[i] +=
+              tables.kernel(l, i, j) * inverseRoot(tables.kernel(l, i, i) * tables.kernel(l, j, j));
+        }
+        row[i] /= settings.ngram() - lowest + 1;
+      }
+    };
   }
 
   @Override

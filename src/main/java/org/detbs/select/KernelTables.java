@@ -130,7 +130,8 @@ final class KernelTables {
     return table;
   }
 
-  private static int[] append(int[] string, int token) {
+  /** Returns a string with a token after it, or itself for Pick.CARRIED. */
+  static int[] append(int[] string, int token) {
     if (token == Pick.CARRIED) {
       return string;
     }

@@ -79,7 +79,7 @@ final class Pool {
         }
       }
     }
-    logTotal = logSumExp(masses, masses.length);
+    logTotal = Scores.logSumExp(masses, masses.length);
   }
 
   /** Fills the pool with each parent's shortlist. */
@@ -99,12 +99,15 @@ final class Pool {
         add(p, shortlist.tokens()[(int) entry], value, scan.score(p, value));
       }
     }
-    logTotal = logSumExp(score, size);
+    logTotal = Scores.logSumExp(score, size);
   }
 
   /** Drops the candidates more than {@code floor} below the k-th best, and indexes the rest. */
   void applyFloor(int beamSize, double floor) {
-    double lowest = Double.isFinite(floor) ? kthBest(beamSize) - floor : Double.NEGATIVE_INFINITY;
+    double lowest =
+        Double.isFinite(floor)
+            ? Scores.kthBest(score, size, beamSize) - floor
+            : Double.NEGATIVE_INFINITY;
     int kept = 0;
     int column = 0;
     for (int i = 0; i < size; i++) {
@@ -128,6 +131,15 @@ final class Pool {
     for (int p = 1; p < start.length; p++) {
       start[p] += start[p - 1];
     }
+  }
+
+  /** Returns every candidate's tokens. */
+  List<int[]> strings(Beam beam) {
+    List<int[]> strings = new ArrayList<>(size);
+    for (int i = 0; i < size; i++) {
+      strings.add(KernelTables.append(beam.get(parent[i]).tokens(), token[i]));
+    }
+    return strings;
   }
 
   int parents() {
@@ -172,33 +184,5 @@ final class Pool {
     token[size] = appended;
     logit[size] = itsLogit;
     score[size++] = itsScore;
-  }
-
-  /** Returns minus infinity if there are fewer than k candidates. */
-  private double kthBest(int k) {
-    double[] best = new double[k];
-    Arrays.fill(best, Double.NEGATIVE_INFINITY);
-    for (int i = 0; i < size; i++) {
-      if (score[i] > best[k - 1]) {
-        int at = k - 1;
-        for (; at > 0 && best[at - 1] < score[i]; at--) {
-          best[at] = best[at - 1];
-        }
-        best[at] = score[i];
-      }
-    }
-    return best[k - 1];
-  }
-
-  private static double logSumExp(double[] values, int count) {
-    double max = Double.NEGATIVE_INFINITY;
-    for (int i = 0; i < count; i++) {
-      max = Math.max(max, values[i]);
-    }
-    double sum = 0;
-    for (int i = 0; i < count; i++) {
-      sum += Math.exp(values[i] - max);
-    }
-    return max + Math.log(sum);
   }
 }

@@ -8,6 +8,7 @@ import org.detbs.search.Logits;
 import org.detbs.search.Pick;
 import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
+import org.detbs.search.Selection;
 import org.detbs.search.Shortlist;
 
 /** One beam's share of the pass over a step's logits, which every strategy needs. */
@@ -32,6 +33,15 @@ final class Scan {
   /** Does the same, but leaves a set of tokens for each beam off its shortlists. */
   static List<Scan> of(
       List<Beam> beams, Logits logits, SearchSettings settings, Function<Beam, int[]> skip) {
+    return of(beams, logits, settings, settings.beamSize(), skip);
+  }
+
+  private static List<Scan> of(
+      List<Beam> beams,
+      Logits logits,
+      SearchSettings settings,
+      int count,
+      Function<Beam, int[]> skip) {
     List<int[]> maskedRows = new ArrayList<>();
     List<int[]> skippedRows = new ArrayList<>();
     for (Beam beam : beams) {
@@ -44,8 +54,7 @@ final class Scan {
       }
     }
     int[][] masked = maskedRows.toArray(int[][]::new);
-    Shortlist[] shortlists =
-        logits.scan(settings.beamSize(), masked, skippedRows.toArray(int[][]::new));
+    Shortlist[] shortlists = logits.scan(count, masked, skippedRows.toArray(int[][]::new));
 
     List<Scan> scans = new ArrayList<>(beams.size());
     int firstRow = 0;
@@ -54,6 +63,20 @@ final class Scan {
       firstRow += beam.rows();
     }
     return scans;
+  }
+
+  /** Scans for a selector that needs only each row's normalisers and masks. */
+  static List<Scan> forNormalisers(List<Beam> beams, Logits logits, SearchSettings settings) {
+    return of(beams, logits, settings, 1, beam -> new int[0]);
+  }
+
+  /** Applies a strategy to each beam whose scores are usable. */
+  static List<Selection> selectEach(List<Scan> scans, Function<Scan, List<Pick>> strategy) {
+    List<Selection> selections = new ArrayList<>(scans.size());
+    for (Scan scan : scans) {
+      selections.add(scan.isFinite() ? Selection.of(strategy.apply(scan)) : Selection.NOT_A_NUMBER);
+    }
+    return selections;
   }
 
   Beam beam() {

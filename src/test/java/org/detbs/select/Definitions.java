@@ -129,7 +129,7 @@ public final class Definitions {
     return Arrays.stream(scaled).map(x -> x - logSum).toArray();
   }
 
-  private static double objective(
+  static double objective(
       List<Candidate> set,
       double logTotal,
       DeterminantalSettings settings,
