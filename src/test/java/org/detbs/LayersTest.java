@@ -22,7 +22,8 @@ class LayersTest {
   @ParameterizedTest(name = "{0} may use {1}")
   @CsvSource({
     "search, ''",
-    "select, org.detbs.search",
+    "select, org.detbs.search org.ejml..",
+    "eval, org.detbs com.google.gson.. org.jfree.. org.apache.batik.. javax.. org.w3c..",
     "cases, org.detbs.search org.detbs.select com.google.gson..",
     "text, ai.djl.sentencepiece ai.djl.engine com.google.gson..",
     "checkpoint, org.detbs.text com.google.gson.. org.apache.commons.compress..",
@@ -58,7 +59,13 @@ class LayersTest {
         .resideInAPackage("org.detbs")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("org.detbs.cli", "org.detbs.corpus", "picocli", "ai.djl..")
+        .resideInAnyPackage(
+            "org.detbs.cli",
+            "org.detbs.corpus",
+            "org.detbs.eval",
+            "org.detbs.bench",
+            "picocli",
+            "ai.djl..")
         .check(SOURCE);
     slices().matching("org.detbs.(*)..").should().beFreeOfCycles().check(SOURCE);
   }

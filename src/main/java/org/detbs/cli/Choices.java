@@ -28,17 +28,26 @@ final class Choices {
     return line;
   }
 
-  private static <T> void register(CommandLine command, Class<T> type) {
+  /** Returns the constant of an enum that is spelt so. */
+  static <T> T parse(Class<T> type, String name) {
     T[] constants = type.getEnumConstants();
     List<String> names = Arrays.stream(constants).map(Choices::spell).toList();
+    if (!names.contains(name)) {
+      throw new IllegalArgumentException(
+          "'" + name + "' is not one of " + String.join(", ", names));
+    }
+    return constants[names.indexOf(name)];
+  }
+
+  private static <T> void register(CommandLine command, Class<T> type) {
     command.registerConverter(
         type,
         name -> {
-          if (!names.contains(name)) {
-            throw new TypeConversionException(
-                "'" + name + "' is not one of " + String.join(", ", names));
+          try {
+            return parse(type, name);
+          } catch (IllegalArgumentException e) {
+            throw new TypeConversionException(e.getMessage());
           }
-          return constants[names.indexOf(name)];
         });
   }
 }

@@ -46,6 +46,9 @@ public final class Main {
     Map<String, Function<Console, Object>> commands = new LinkedHashMap<>();
     commands.put("decode", DecodeCommand::new);
     commands.put("score", ScoreCommand::new);
+    commands.put("eval", EvalCommand::new);
+    commands.put("sweep", SweepCommand::new);
+    commands.put("tune", TuneCommand::new);
     commands.put("bench", BenchCommand::new);
     commands.put("check", CheckCommand::new);
     if (args.length > 0 && commands.containsKey(args[0])) {

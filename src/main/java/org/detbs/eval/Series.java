@@ -1,0 +1,87 @@
+package org.detbs.eval;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.detbs.DecodeOptions;
+import org.detbs.Determinantal;
+import org.detbs.Strategy;
+
+/** A way of decoding with one free parameter, which trades quality for diversity. */
+public enum Series {
+  BEAM("beam search", "temperature"),
+  STOCHASTIC("stochastic beam search", "temperature"),
+  DIVERSE("diverse beam search", "weight"),
+  ADDITIVE("determinantal, additive", "weight"),
+  PRODUCT("determinantal, product", "weight"),
+  /** The paper's text, taken literally. */
+  PAPER("the paper's text", "weight"),
+  /** What the authors' code does. */
+  AUTHORS("the authors' code", "weight"),
+  OVERSAMPLE("determinantal, oversampled", "weight"),
+  DIVERSE_MBR("diverse MBR", "weight");
+
+  /** The paper's experiment, and our second objective. */
+  public static final List<Series> USUAL = List.of(BEAM, STOCHASTIC, DIVERSE, ADDITIVE, PRODUCT);
+
+  /** Oversampling and diverse MBR choose from this many times k outputs. */
+  static final int BUDGET = 4;
+
+  private static final long SEED = 1;
+
+  final String label;
+  final String parameter;
+
+  Series(String label, String parameter) {
+    this.label = label;
+    this.parameter = parameter;
+  }
+
+  public String id() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** Returns the parameter's usual values: the paper's, for the series that it has. */
+  public List<Double> grid(int k) {
+    DoubleStream tenths = IntStream.rangeClosed(1, 8).mapToDouble(i -> i / 10.0);
+    DoubleStream hundredths =
+        IntStream.rangeClosed(1, k <= 5 ? 10 : k <= 10 ? 15 : 5).mapToDouble(i -> i / 100.0);
+    DoubleStream values =
+        switch (this) {
+          case BEAM -> DoubleStream.concat(tenths, DoubleStream.of(1));
+          case STOCHASTIC, DIVERSE -> tenths;
+          // The paper goes past 0.15 at k = 5 alone; with the floor, every k can.
+          case ADDITIVE -> DoubleStream.concat(hundredths, DoubleStream.of(0.2, 0.3, 0.4));
+          case PAPER, AUTHORS -> DoubleStream.of(0.01, 0.05, 0.1);
+          case PRODUCT, OVERSAMPLE -> DoubleStream.of(0.25, 0.5, 1, 2, 3, 4);
+          case DIVERSE_MBR -> DoubleStream.of(0.1, 0.3, 0.5, 0.7, 1, 2);
+        };
+    return values.boxed().toList();
+  }
+
+  /** Returns what to decode with; for diverse MBR, the search that gives it its candidates. */
+  DecodeOptions options(DecodeOptions base, int k, double value) {
+    DecodeOptions.Builder options = base.toBuilder().beamSize(k);
+    Determinantal additive = Strategy.determinantal().withWeight(value);
+    Determinantal product = additive.withObjective(Determinantal.Objective.PRODUCT);
+    Determinantal unfloored = additive.withFloor(Double.POSITIVE_INFINITY);
+    DecodeOptions.Builder chosen =
+        switch (this) {
+          case BEAM -> options.strategy(Strategy.beam()).temperature(value);
+          case STOCHASTIC -> options.strategy(Strategy.stochastic(SEED)).temperature(value);
+          case DIVERSE -> options.strategy(Strategy.diverse().withWeight(value));
+          case ADDITIVE -> options.strategy(additive);
+          case PRODUCT -> options.strategy(product);
+          case PAPER ->
+              options.strategy(
+                  unfloored
+                      .withOrders(Determinantal.Orders.EXACT)
+                      .withQuality(Determinantal.Quality.ABSOLUTE));
+          case AUTHORS -> options.strategy(unfloored.withCandidates(Determinantal.Candidates.TOP));
+          case OVERSAMPLE -> options.strategy(product.withOversample(BUDGET * k));
+          case DIVERSE_MBR -> options.beamSize(BUDGET * k).strategy(Strategy.beam());
+        };
+    return chosen.build();
+  }
+}

@@ -1,0 +1,25 @@
+package org.detbs.eval;
+
+import java.math.BigDecimal;
+import org.detbs.DecodeOptions;
+
+/** One point of a sweep: a series at one k and one value of its parameter. */
+public record Setting(int k, Series series, double value) {
+  /**
+   * Returns the options to decode with.
+   *
+   * @throws IllegalArgumentException if k or the value is out of range
+   */
+  public DecodeOptions options(DecodeOptions base) {
+    return series.options(base, k, value);
+  }
+
+  String valueText() {
+    return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
+  }
+
+  @Override
+  public String toString() {
+    return "k=" + k + ", " + series.id() + ", " + series.parameter + " " + valueText();
+  }
+}

@@ -1,0 +1,85 @@
+package org.detbs.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class EvalCommandTest {
+  @TempDir Path folder;
+
+  private Run eval(String outputs, String references, Object... more) throws IOException {
+    Path file = Files.writeString(folder.resolve("outputs"), outputs);
+    Path reference = Files.writeString(folder.resolve("references"), references);
+    return more.length == 0
+        ? Run.of("eval", file, "--reference", reference, "--format", "jsonl")
+        : Run.of("eval", file, "-r", reference, "-r", more[0], "--format", "jsonl");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        """
+        {"id":0,"hypotheses":[{"text":"a ||| b","finished":true},{"text":"x y","finished":true}]}
+        {"id":1,"hypotheses":[]}
+        {"id":2,"hypotheses":[{"text":"c d","finished":true},{"text":"c d","finished":true}]}
+        """,
+        """
+        0 ||| a ||| b ||| F0= -1.5 ||| -0.5
+        0 ||| x y ||| F0= -2.5 ||| -0.9
+        2 ||| c d ||| F0= -1 ||| -0.3
+        2 ||| c d ||| F0= -1 ||| -0.3
+        """,
+        """
+        2024-01-01 | INFO | fairseq_cli.generate | loading
+        S-2\tsource
+        H-2\t-0.1\tc@@ d
+        D-2\t-0.1\tc d
+        P-2\t-0.1 -0.1
+        D-2\t-0.2\tc d
+        S-0\tsource
+        T-0\ttarget
+        D-0\t-0.3\ta ||| b
+        D-0\t-0.4\tx y
+        """
+      })
+  void everyFormatGivesTheSameMeasures(String outputs) throws IOException {
+    JsonObject got = eval(outputs, "a ||| b\n\nc d\n").records().get(0);
+
+    assertThat(got.get("sentences").getAsInt()).isEqualTo(2);
+    assertThat(got.get("minBleu").getAsDouble()).isCloseTo(50, within(1e-9));
+    assertThat(got.get("medianBleu").getAsDouble()).isCloseTo(75, within(1e-9));
+    assertThat(got.get("maxBleu").getAsDouble()).isCloseTo(100, within(1e-9));
+    assertThat(got.get("repeated").getAsDouble()).isEqualTo(0.25);
+    assertThat(got.get("unfinished").isJsonNull()).isEqualTo(!outputs.startsWith("{"));
+  }
+
+  @Test
+  void anOutputMayMatchAnyOfSeveralReferences() throws IOException {
+    Path second = Files.writeString(folder.resolve("second"), "x y\n");
+
+    JsonObject got = eval("0 ||| x y ||| F0= -1 ||| -1\n", "a b\n", second).records().get(0);
+
+    assertThat(got.get("minBleu").getAsDouble()).isCloseTo(100, within(1e-9));
+  }
+
+  @Test
+  void filesThatDoNotBelongTogetherAreRefused() throws IOException {
+    String two = "0 ||| a ||| F0= -1 ||| -1\n1 ||| b ||| F0= -1 ||| -1\n";
+
+    eval(two, "a\nb\nc\n").assertRefused("has 2 sentences", "has 3");
+    eval(two, "a\n").assertRefused("has 2 sentences", "has 1");
+    eval(two.replace("0 |", "2 |"), "a\nb\n").assertRefused("ids must count from 0");
+    eval(two + "stray\n", "a\nb\n").assertRefused("line 3");
+    eval("{\"id\":0}\n", "a\n").assertRefused("line 1");
+    eval("plain text\n", "a\n").assertRefused("--format jsonl");
+    eval("", "a\n").assertRefused("no outputs");
+  }
+}

@@ -1,0 +1,68 @@
+package org.detbs.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.detbs.Fixtures.MARIAN;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import javax.imageio.ImageIO;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** {@code sweep} and {@code tune}, which share their flags. */
+class SweepCommandTest {
+  @TempDir Path folder;
+
+  private Run run(String command, String flags) {
+    String usual =
+        command + " -m " + MARIAN + " examples/de.txt -r examples/en.txt --max-length 8 ";
+    Stream<Object> output = command.equals("sweep") ? Stream.of("-o", folder) : Stream.of();
+    return Run.of(Stream.concat(Stream.of((usual + flags).split(" ", -1)), output).toArray());
+  }
+
+  @Test
+  void aSweepWritesItsTablesAndFigureAndResumes() throws IOException {
+    String flags =
+        "-k 2,3 --series diverse=0.8 --series oversample=1 --series diverse-mbr=0.5,1"
+            + " --series stochastic=0.5";
+    Run first = run("sweep", flags);
+    List<String> csv = Files.readAllLines(folder.resolve("results.csv"));
+
+    assertThat(first.status()).as(first.err()).isZero();
+    assertThat(first.out()).contains("## k = 2", "## k = 3", "| diverse MBR |");
+    assertThat(csv).hasSize(11).element(1).asString().startsWith("2,diverse,weight,0.8,");
+    assertThat(Files.readString(folder.resolve("figure.svg")))
+        .contains("<svg", "k = 3", "diverse MBR");
+    assertThat(ImageIO.read(folder.resolve("figure.png").toFile()).getWidth()).isPositive();
+
+    Files.writeString(folder.resolve("points/k3-stochastic-0.5.json"), "{\"sen");
+    Run second = run("sweep", flags);
+
+    assertThat(second.err().lines().filter(line -> line.endsWith("earlier run)"))).hasSize(9);
+    assertThat(Files.readAllLines(folder.resolve("results.csv"))).isEqualTo(csv);
+    run("sweep", flags + " --sentences 3")
+        .assertRefused("differs in: the references, the sentences");
+    run("sweep", flags + " --allow-unk").assertRefused("differs in: --allow-unk");
+  }
+
+  @Test
+  void aSweepRefusesABadGridOrAFolderInUseBeforeItStarts() throws IOException {
+    run("sweep", "--series best").assertRefused("'best' is not one of beam");
+    run("sweep", "--series beam=0.5,0").assertRefused("temperature must be");
+    Files.writeString(folder.resolve("results.csv"), "mine");
+    run("sweep", "-k 2").assertRefused("holds other files");
+  }
+
+  @Test
+  void tunePrintsFlagsThatDecodeAccepts() {
+    Run tuned = run("tune", "-k 3 --ngram 2,3 --decay 0.3 --max-loss 100 --quiet");
+
+    assertThat(tuned.out())
+        .matches("-k 3 --objective \\w+ --weight \\S+ --ngram [23] --decay 0.3\n");
+    String decode = "decode -m " + MARIAN + " examples/de.txt " + tuned.out().strip();
+    assertThat(Run.of((Object[]) decode.split(" ", -1)).status()).isZero();
+  }
+}

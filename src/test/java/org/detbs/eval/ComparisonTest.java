@@ -1,0 +1,84 @@
+package org.detbs.eval;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.detbs.Determinantal;
+import org.detbs.Hypothesis;
+import org.junit.jupiter.api.Test;
+
+/** The tables, the tuner and the baseline, on made-up measurements. */
+class ComparisonTest {
+  private static Evaluation result(double diversity, double... medians) {
+    double bleu = Arrays.stream(medians).average().orElseThrow();
+    return new Evaluation(
+        medians.length, Map.of("diversity", diversity, "medianBleu", bleu), medians);
+  }
+
+  private static Point point(Series series, double value, double diversity, double... medians) {
+    return new Point(new Setting(5, series, value), result(diversity, medians));
+  }
+
+  @Test
+  void theTablesTakeTheMostDiversePointAtEqualBleuAndInterpolateAtEqualDiversity() {
+    String tables =
+        Tables.markdown(
+            List.of(
+                point(Series.DIVERSE, 0.8, 0.35, 25, 27),
+                point(Series.PRODUCT, 0.5, 0.25, 30.5, 32.5),
+                point(Series.PRODUCT, 2, 0.5, 26, 28),
+                point(Series.PRODUCT, 1, 0.3, 30, 32)));
+
+    assertThat(tables)
+        .contains("| determinantal, product | weight 1 | 31.00 |")
+        .contains("| diverse beam search | none |")
+        .contains("| determinantal, product | 30.00 | +4.00 (+4.00 to +4.00) |");
+  }
+
+  @Test
+  void theBootstrapIntervalIsAboutTwoStandardErrorsEachWay() {
+    double[] differences = IntStream.range(0, 400).mapToDouble(i -> i % 2 == 0 ? 11 : -9).toArray();
+
+    String[] parts = Tables.gain(differences, new double[400]).split("[ ()]+", -1);
+
+    assertThat(Double.parseDouble(parts[0])).isEqualTo(1);
+    assertThat(Double.parseDouble(parts[1])).isCloseTo(1 - 1.96 * 10 / 20, within(0.1));
+    assertThat(Double.parseDouble(parts[3])).isCloseTo(1 + 1.96 * 10 / 20, within(0.1));
+  }
+
+  @Test
+  void theTunerTakesTheBestKernelAndThenTheMostDiverseWeightWithinTheLoss() {
+    Tuner tuner =
+        new Tuner(
+            strategy ->
+                strategy instanceof Determinantal d
+                    ? result(
+                        0.2 + d.weight() / 10 + (d.ngram() == 3 && d.decay() == 0.5 ? 0.01 : 0),
+                        30 - d.weight())
+                    : result(0.2, 30),
+            (trial, count) -> {});
+
+    assertThat(tuner.tune(Tuner.NGRAMS, Tuner.DECAYS, 2.5).best().flags())
+        .isEqualTo("--objective product --weight 2 --ngram 3 --decay 0.5");
+    assertThat(tuner.tune(Tuner.NGRAMS, Tuner.DECAYS, 0).best().flags())
+        .isEqualTo("--strategy beam");
+  }
+
+  @Test
+  void diverseMbrTradesAgreementForDifference() {
+    DiverseMbr pool =
+        new DiverseMbr(
+            Stream.of("a b c d e", "a b c d e", "a b c d e", "v w x y z", "v w x y z")
+                .map(text -> new Hypothesis(text, 0, 0, 1, true, List.of(), List.of()))
+                .toList());
+
+    // Utilities are 50 and 25; a second copy costs the weight times 200.
+    assertThat(pool.pick(2, 0.1).texts()).containsExactly("a b c d e", "a b c d e");
+    assertThat(pool.pick(2, 0.15).texts()).containsExactly("a b c d e", "v w x y z");
+  }
+}
