@@ -8,41 +8,12 @@ already, such as the demo.
 """
 
 import argparse
-import io
 import json
 from pathlib import Path
 
-import sentencepiece
 import torch
+from fixtures import FIXTURES, MAX_LENGTH, ODD_PAIRS, example_lines, write_pieces
 from transformers import MarianConfig, MarianMTModel, MarianTokenizer
-
-ROOT = Path(__file__).resolve().parents[3]
-FIXTURES = ROOT / "src/test/resources/fixtures"
-MAX_LENGTH = 40
-ODD_PAIRS = [
-    ("Ja.", "Yes."),
-    ("„Größe 42“ kostet 19,99 € – ﬁx!", "“Size 42” costs €19.99 – fixed!"),
-    ("Tom  mag\t東京 und 🙂.", "Tom likes 東京 and 🙂."),
-]
-
-
-def example_lines(name):
-    return (ROOT / "examples" / name).read_text(encoding="utf-8").splitlines()
-
-
-def write_pieces(lines, path):
-    proto = io.BytesIO()
-    sentencepiece.SentencePieceTrainer.train(
-        sentence_iterator=iter(lines),
-        model_writer=proto,
-        vocab_size=70,
-        character_coverage=1.0,
-        normalization_rule_name="identity",  # the usual rule adds 240 kB to the file
-        minloglevel=2,
-    )
-    path.write_bytes(proto.getvalue())
-    model = sentencepiece.SentencePieceProcessor(model_file=str(path))
-    return [model.id_to_piece(i) for i in range(3, model.get_piece_size())]
 
 
 def write_model(folder):
