@@ -28,7 +28,24 @@ public final class Fixtures {
       double[] targetLogProbs,
       List<String> greedyTokens,
       double[] greedyLogProbs,
-      String greedyText) {}
+      String greedyText,
+      String sourceLanguage,
+      String targetLanguage,
+      boolean pretokenized) {}
+
+  /** Returns every tiny model. */
+  public static List<Path> all() {
+    try (Stream<Path> files = Files.list(FOLDER)) {
+      return files.filter(Files::isDirectory).sorted().toList();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Returns whether a tiny model lacks a tokeniser. */
+  public static boolean takesTokens(Path model) {
+    return recorded(model).get(0).pretokenized();
+  }
 
   public static List<Recorded> recorded(Path model) {
     return lines(FOLDER.resolve(model.getFileName() + ".jsonl")).stream()

@@ -3,44 +3,81 @@ package org.detbs.checkpoint;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.detbs.text.Tokenizer;
 
 /** A model as its files describe it. Weights stay on disk; the caller closes the tokeniser. */
-public record Checkpoint(Transformer network, SpecialTokens tokens, Tokenizer tokenizer) {
-  /** Reads the checkpoint in a folder, or the one that a file belongs to. */
+public record Checkpoint(Network network, SpecialTokens tokens, Tokenizer tokenizer) {
+  private static final String STANDS_FOR_FOLDER =
+      "config\\.json|(pytorch_)?model(-\\d+-of-\\d+)?\\.(safetensors|bin)(\\.index\\.json)?";
+
+  /** Reads a checkpoint, with the tokeniser that comes with it. */
   public static Checkpoint read(Path path) throws IOException {
-    if (!Files.exists(path)) {
-      throw new IOException("no model at " + path + ": there is no such file or folder");
+    return read(path, false);
+  }
+
+  /**
+   * Reads the checkpoint in a folder, the one that a file belongs to, or the one with a name in the
+   * Hugging Face cache. The files tell the format.
+   *
+   * @param pretokenized whether text is to be tokens, separated by spaces
+   */
+  public static Checkpoint read(Path path, boolean pretokenized) throws IOException {
+    Splitters splitters = new Splitters(pretokenized);
+    try {
+      return read(path, splitters);
+    } catch (IOException | RuntimeException e) {
+      splitters.closeAll();
+      throw e;
     }
-    Path folder = Files.isDirectory(path) ? path : folderOf(path);
-    if (!Files.exists(folder.resolve("config.json"))) {
-      throw new IOException(
-          "no model at " + path + ": expected a Marian (OPUS-MT) folder, with a config.json");
-    }
-    JsonFile config = JsonFile.read(folder.resolve("config.json"));
-    String type = config.string("model_type");
-    if (!type.equals("marian")) {
-      throw config.refuse("the model type '" + type + "' is not supported; 'marian' is");
-    }
-    return MarianReader.read(folder, config);
   }
 
   /** Returns the most tokens that the encoder reads. */
   public int sourceLimit() {
-    return network.encoder().positions().rows();
+    return network.sourceLimit();
   }
 
   /** Returns the most tokens that the decoder reads. */
   public int targetLimit() {
-    return network.decoder().positions().rows();
+    return network.targetLimit();
   }
 
-  private static Path folderOf(Path file) throws IOException {
-    Path folder = file.toAbsolutePath().getParent();
-    String name = file.getFileName().toString();
-    if (folder == null || !(name.equals("config.json") || name.equals("model.safetensors"))) {
-      throw new IOException(file + " is not a model; name the folder that holds config.json");
+  private static Checkpoint read(Path path, Splitters splitters) throws IOException {
+    List<Path> named = FairseqFiles.named(path);
+    if (!named.isEmpty()) {
+      return FairseqReader.read(named, splitters);
     }
-    return folder;
+    Path folder = folderOf(path);
+    if (Files.exists(folder.resolve("model.bin"))) {
+      return Ct2Reader.read(folder, splitters);
+    }
+    if (Files.exists(folder.resolve("config.json"))) {
+      return HubFolder.read(folder, splitters);
+    }
+    List<Path> found = FairseqFiles.in(folder);
+    if (found.isEmpty()) {
+      throw new IOException(
+          ("no model at " + path + ": expected a config.json (Hugging Face), ")
+              + "a model.bin (CTranslate2) or a .pt file (fairseq)");
+    }
+    return FairseqReader.read(found, splitters);
+  }
+
+  private static Path folderOf(Path path) throws IOException {
+    if (!Files.exists(path)) {
+      String home = System.getenv().getOrDefault("HOME", System.getProperty("user.home"));
+      return HubCache.of(System.getenv(), home).resolve(path);
+    }
+    if (Files.isDirectory(path)) {
+      return path;
+    }
+    String name = path.getFileName().toString();
+    if (name.matches(".*\\.(tar|tgz|tar\\.\\w+|zip)")) {
+      throw new IOException(path + " is an archive; unpack it, and name the folder");
+    }
+    if (!name.matches(STANDS_FOR_FOLDER)) {
+      throw new IOException(path + " is not a model; name the folder that holds the weights");
+    }
+    return ModelFiles.folderOf(path);
   }
 }

@@ -6,21 +6,22 @@ import com.google.gson.JsonObject;
 import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
 import java.io.IOException;
-import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A JSON object from a checkpoint. A missing or mistyped value is an error that names its key. */
 record JsonFile(Path file, JsonObject json) {
   static JsonFile read(Path file) throws IOException {
-    try {
-      return parse(file, Files.readString(ModelFiles.require(file)));
-    } catch (CharacterCodingException e) {
-      throw new IOException(file + " is not UTF-8 text", e);
-    }
+    return parse(file, ModelFiles.text(file));
+  }
+
+  /** Reads a file that holds a list of strings. */
+  static List<String> readStrings(Path file) throws IOException {
+    return parse(file, "{\"list\":" + ModelFiles.text(file) + "}").strings("list");
   }
 
   /** Returns an empty object for a file that does not exist. */
@@ -32,7 +33,7 @@ record JsonFile(Path file, JsonObject json) {
     try {
       return new JsonFile(file, JsonParser.parseString(text).getAsJsonObject());
     } catch (JsonParseException | IllegalStateException e) {
-      throw new IOException(file + " does not hold a valid JSON object; it may be cut off", e);
+      throw new IOException(file + " does not hold the JSON that it should; it may be cut off", e);
     }
   }
 
@@ -63,6 +64,50 @@ record JsonFile(Path file, JsonObject json) {
     return has(key) ? string(key) : absent;
   }
 
+  @Nullable String stringOrNull(String key) throws IOException {
+    return has(key) ? string(key) : null;
+  }
+
+  /** Returns a list of strings, empty if the key is absent. */
+  List<String> strings(String key) throws IOException {
+    List<String> strings = new ArrayList<>();
+    for (JsonElement item : items(key)) {
+      if (!item.isJsonPrimitive() || !item.getAsJsonPrimitive().isString()) {
+        throw expected(key, "a list of strings");
+      }
+      strings.add(item.getAsString());
+    }
+    return strings;
+  }
+
+  /** Returns a list of objects, empty if the key is absent. */
+  List<JsonFile> objects(String key) throws IOException {
+    List<JsonFile> objects = new ArrayList<>();
+    for (JsonElement item : items(key)) {
+      if (!item.isJsonObject()) {
+        throw expected(key, "a list of objects");
+      }
+      objects.add(new JsonFile(file, item.getAsJsonObject()));
+    }
+    return objects;
+  }
+
+  double number(String key, double absent) throws IOException {
+    if (has(key) && !(get(key).isJsonPrimitive() && get(key).getAsJsonPrimitive().isNumber())) {
+      throw expected(key, "a number");
+    }
+    return has(key) ? get(key).getAsDouble() : absent;
+  }
+
+  /** Refuses the first of some settings that is there and is not false or empty. */
+  void refuseIfSet(String... keys) throws IOException {
+    for (String key : keys) {
+      if (has(key) && !List.of("false", "[]", "{}").contains(get(key).toString())) {
+        throw refuse("the setting \"" + key + "\" is not supported");
+      }
+    }
+  }
+
   boolean flag(String key, boolean absent) throws IOException {
     if (has(key) && !(get(key).isJsonPrimitive() && get(key).getAsJsonPrimitive().isBoolean())) {
       throw expected(key, "true or false");
@@ -86,10 +131,8 @@ record JsonFile(Path file, JsonObject json) {
   /** Returns a list of lists of whole numbers, empty if the key is absent. */
   List<long[]> lists(String key) throws IOException {
     List<long[]> lists = new ArrayList<>();
-    if (has(key)) {
-      for (JsonElement list : array(key, get(key))) {
-        lists.add(longs(key, list));
-      }
+    for (JsonElement list : items(key)) {
+      lists.add(longs(key, list));
     }
     return lists;
   }
@@ -100,6 +143,10 @@ record JsonFile(Path file, JsonObject json) {
 
   private JsonElement get(String key) {
     return json.has(key) ? json.get(key) : JsonNull.INSTANCE;
+  }
+
+  private List<JsonElement> items(String key) throws IOException {
+    return has(key) ? array(key, get(key)) : List.of();
   }
 
   private List<JsonElement> array(String key, JsonElement element) throws IOException {

@@ -20,11 +20,11 @@ record LayerReader(Tensors tensors, int width) {
       String layer = stack + ".layers." + i;
       layers.add(
           new Layer(
-              attention(layer + ".self_attn"),
-              attendsToSource ? attention(layer + ".encoder_attn") : null,
+              attention(layer, "self_attn", 0),
+              attendsToSource ? attention(layer, "encoder_attn", 1) : null,
               linear(layer + ".fc1", hidden, width),
               linear(layer + ".fc2", width, hidden),
-              norm(layer + ".final_layer_norm")));
+              norm(layer, "final_layer_norm", attendsToSource ? 2 : 1)));
     }
     if (tensors.has(stack + ".layers." + count + ".fc1.weight")) {
       throw new IOException(
@@ -38,13 +38,32 @@ record LayerReader(Tensors tensors, int width) {
         tensors.vector(name + ".weight", width), tensors.vector(name + ".bias", width), EPSILON);
   }
 
-  private Attention attention(String name) throws IOException {
+  /** Until 2019, fairseq numbered a layer's norms. */
+  private Norm norm(String layer, String name, int number) throws IOException {
+    String numbered = layer + ".layer_norms." + number;
+    return norm(tensors.has(numbered + ".weight") ? numbered : layer + "." + name);
+  }
+
+  private Attention attention(String layer, String block, int number) throws IOException {
+    String name = layer + "." + block;
     return new Attention(
-        linear(name + ".q_proj", width, width),
-        linear(name + ".k_proj", width, width),
-        linear(name + ".v_proj", width, width),
+        projection(name, "q", 0),
+        projection(name, "k", 1),
+        projection(name, "v", 2),
         linear(name + ".out_proj", width, width),
-        norm(name + "_layer_norm"));
+        norm(layer, block + "_layer_norm", number));
+  }
+
+  /** Until 2019, it also kept an attention's three projections in one matrix. */
+  private Linear projection(String attention, String letter, int part) throws IOException {
+    String fused = attention + ".in_proj_";
+    if (!tensors.has(fused + "weight")) {
+      return linear(attention + "." + letter + "_proj", width, width);
+    }
+    return new Linear(
+            tensors.matrix(fused + "weight", 3 * width, width),
+            tensors.vector(fused + "bias", 3 * width))
+        .part(part, 3);
   }
 
   private Linear linear(String name, int outputs, int inputs) throws IOException {

@@ -6,15 +6,24 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.FloatBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.charset.CharacterCodingException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Reading a checkpoint's files, with errors that say what is wrong with a download. */
 final class ModelFiles {
   private static final byte[] LFS_POINTER = "version https://git-lfs".getBytes(US_ASCII);
   private static final int CHUNK_BYTES = 1 << 16;
+  private static final Pattern BARE_LF = Pattern.compile("(?<!\r)\n");
 
   private ModelFiles() {}
 
@@ -35,22 +44,64 @@ final class ModelFiles {
     return file;
   }
 
-  /** Returns a matrix stored row by row, little-endian, at an offset of a file. */
+  static Path folderOf(Path file) {
+    return Objects.requireNonNullElse(file.getParent(), Path.of("."));
+  }
+
+  /** Returns the first of some files in a folder that exists. */
+  static Optional<Path> firstOf(Path folder, String... names) {
+    return Arrays.stream(names).map(folder::resolve).filter(Files::exists).findFirst();
+  }
+
+  /** Returns the files in a folder whose names match, in order. */
+  static List<Path> matching(Path folder, String regex) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.filter(file -> file.getFileName().toString().matches(regex)).sorted().toList();
+    } catch (AccessDeniedException e) {
+      throw new IOException(folder + " cannot be read: permission denied", e);
+    }
+  }
+
+  /** Returns a file's text, less a byte-order mark. */
+  static String text(Path file) throws IOException {
+    try {
+      String text = Files.readString(require(file));
+      return text.startsWith("\ufeff") ? text.substring(1) : text;
+    } catch (CharacterCodingException e) {
+      throw new IOException(file + " is not UTF-8 text, or is cut off", e);
+    }
+  }
+
+  /** Returns a file's lines. A CR is part of a line, as of a token, unless every LF follows one. */
+  static List<String> lines(Path file) throws IOException {
+    String text = text(file);
+    boolean windows = !BARE_LF.matcher(text).find();
+    List<String> lines = Arrays.asList(text.split(windows ? "\r\n" : "\n", -1));
+    return lines.get(lines.size() - 1).isEmpty() ? lines.subList(0, lines.size() - 1) : lines;
+  }
+
+  /**
+   * Returns a matrix stored row by row, little-endian, at an offset of a file. Two names for the
+   * same bytes give equal weights.
+   */
   static Weight weight(Path file, long offset, ElementType type, int rows, int columns) {
-    return new Weight(
-        rows,
-        columns,
-        (first, count, into) -> {
-          long position = offset + (long) first * columns * type.bytes;
-          long end = position + (long) count * columns * type.bytes;
-          ByteBuffer chunk = ByteBuffer.allocate((int) Math.min(CHUNK_BYTES, end - position));
-          try (FileChannel channel = FileChannel.open(file)) {
-            for (; position < end; position += chunk.limit()) {
-              chunk.clear().limit((int) Math.min(chunk.capacity(), end - position));
-              type.convert(fill(file, channel, position, chunk), into);
-            }
-          }
-        });
+    return new Weight(rows, columns, new StoredRows(file, offset, type, columns));
+  }
+
+  private record StoredRows(Path file, long offset, ElementType type, int columns)
+      implements Weight.Reader {
+    @Override
+    public void read(int first, int count, FloatBuffer into) throws IOException {
+      long position = offset + (long) first * columns * type.bytes;
+      long end = position + (long) count * columns * type.bytes;
+      ByteBuffer chunk = ByteBuffer.allocate((int) Math.min(CHUNK_BYTES, end - position));
+      try (FileChannel channel = FileChannel.open(file)) {
+        for (; position < end; position += chunk.limit()) {
+          chunk.clear().limit((int) Math.min(chunk.capacity(), end - position));
+          type.convert(fill(file, channel, position, chunk), into);
+        }
+      }
+    }
   }
 
   /** Fills a buffer from a position of a file, and returns it ready to be read, little-endian. */

@@ -54,7 +54,7 @@ final class Safetensors {
         (rows, columns) -> {
           ElementType type =
               Arrays.stream(ElementType.values())
-                  .filter(known -> known.name().equals(dtype))
+                  .filter(known -> known.name().equals(dtype) && !known.isInteger())
                   .findFirst()
                   .orElseThrow(
                       () -> entry.refuse("tensor " + name + " has the unsupported type " + dtype));

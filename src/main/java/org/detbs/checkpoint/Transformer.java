@@ -8,7 +8,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param output from the decoder's width to the target vocabulary
  */
-public record Transformer(Stack encoder, Stack decoder, Linear output) {
+public record Transformer(Stack encoder, Stack decoder, Linear output) implements Network.Single {
+  @Override
+  public int sourceLimit() {
+    return encoder.positions().rows();
+  }
+
+  @Override
+  public int targetLimit() {
+    return decoder.positions().rows();
+  }
+
+  @Override
+  public Transformer withOutput(Linear layer) {
+    return new Transformer(encoder, decoder, layer);
+  }
+
   /**
    * The encoder or the decoder.
    *
@@ -47,6 +62,26 @@ public record Transformer(Stack encoder, Stack decoder, Linear output) {
       return new Linear(
           Weight.stack(all.stream().map(Linear::weight).toList()),
           Weight.stack(all.stream().map(Linear::bias).toList()));
+    }
+
+    static Linear unbiased(Weight weight) {
+      return new Linear(weight, Weight.zeros(weight.rows(), 1));
+    }
+
+    /** Returns one of the equal parts that were fused. */
+    Linear part(int index, int parts) {
+      int size = weight.rows() / parts;
+      return new Linear(weight.slice(index * size, size), bias.slice(index * size, size));
+    }
+
+    /** Returns the layer in which a token's logit is minus infinity; -1 names no token. */
+    public Linear without(int token) {
+      if (token < 0) {
+        return this;
+      }
+      Weight never = Weight.of(1, 1, (row, column) -> Double.NEGATIVE_INFINITY);
+      Weight after = bias.slice(token + 1, bias.rows() - token - 1);
+      return new Linear(weight, Weight.stack(List.of(bias.slice(0, token), never, after)));
     }
   }
 

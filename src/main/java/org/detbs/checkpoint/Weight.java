@@ -66,4 +66,11 @@ public record Weight(int rows, int columns, Reader reader) {
   public void read(FloatBuffer into) throws IOException {
     reader.read(0, rows, into);
   }
+
+  /** Returns all the values on the heap, row by row. */
+  float[] toArray() throws IOException {
+    FloatBuffer values = FloatBuffer.allocate(Math.multiplyExact(rows, columns));
+    read(values);
+    return values.array();
+  }
 }

@@ -1,7 +1,12 @@
 package org.detbs.model;
 
 import java.io.IOException;
+import java.util.List;
 import org.detbs.checkpoint.Checkpoint;
+import org.detbs.checkpoint.Convolutional;
+import org.detbs.checkpoint.Ensemble;
+import org.detbs.checkpoint.Network;
+import org.detbs.checkpoint.Transformer;
 import org.detbs.search.Model;
 
 /** Loads the network that a checkpoint describes. */
@@ -9,6 +14,22 @@ public final class Networks {
   private Networks() {}
 
   public static Model load(Checkpoint checkpoint, Arithmetic arithmetic) throws IOException {
-    return TransformerModel.load(checkpoint.network(), checkpoint.tokens().pad(), arithmetic);
+    return load(checkpoint.network(), checkpoint.tokens().pad(), arithmetic);
+  }
+
+  /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
+  static Model load(Network network, int pad, Arithmetic arithmetic) throws IOException {
+    if (network instanceof Transformer transformer) {
+      return TransformerModel.load(transformer, pad, arithmetic);
+    }
+    if (network instanceof Convolutional convolutional) {
+      return new ConvolutionalModel(convolutional, pad, arithmetic);
+    }
+    return new EnsembleModel((Ensemble) network, pad, arithmetic);
+  }
+
+  /** Compiles the products, the output layer and the loader's methods, and then one more script. */
+  static Script compile(String products, String more) {
+    return Script.compile(List.of(products, "transformer", "tiled_output", "entry_points", more));
   }
 }

@@ -6,14 +6,13 @@ import ai.djl.engine.EngineException;
 import ai.djl.sentencepiece.SpTokenizer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
 
 /** A SentencePiece model, run by Google's library through DJL's binding. */
-public final class SentencePieces implements AutoCloseable {
+public final class SentencePieces implements Splitter {
   private static final char SPACE = '\u2581';
   private static final Pattern BYTE = Pattern.compile("<0x[0-9A-F]{2}>");
 
@@ -29,20 +28,23 @@ public final class SentencePieces implements AutoCloseable {
     this.model = model;
   }
 
-  public static SentencePieces load(Path file) throws IOException {
+  /** Takes a serialised model, and the file to blame for it. */
+  public static SentencePieces of(byte[] model, Path file) throws IOException {
     try {
-      return new SentencePieces(new SpTokenizer(Files.readAllBytes(file)));
+      return new SentencePieces(new SpTokenizer(model));
     } catch (EngineException e) {
       throw new IOException(file + " is not a SentencePiece model, or is cut off", e);
     }
   }
 
+  @Override
   public List<String> split(String text) {
     return model.tokenize(text);
   }
 
   /** Joins pieces. The binding's own way garbles characters beyond U+FFFF, and needs a model. */
-  public static String join(List<String> pieces) {
+  @Override
+  public String join(List<String> pieces) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     for (String piece : pieces) {
       if (piece.startsWith("<0x") && BYTE.matcher(piece).matches()) {

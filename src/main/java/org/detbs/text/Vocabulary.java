@@ -39,12 +39,16 @@ public final class Vocabulary {
     return ids.getOrDefault(spelling, -1);
   }
 
+  boolean isSpecial(String piece) {
+    return special.contains(piece);
+  }
+
   /** Returns the ids of pieces of text. */
   public int[] encode(List<String> pieces) {
     int[] tokens = new int[pieces.size()];
     for (int i = 0; i < tokens.length; i++) {
       String piece = pieces.get(i);
-      tokens[i] = special.contains(piece) ? unknown : ids.getOrDefault(piece, unknown);
+      tokens[i] = isSpecial(piece) ? unknown : ids.getOrDefault(piece, unknown);
     }
     return tokens;
   }

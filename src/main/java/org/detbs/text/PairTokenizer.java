@@ -5,29 +5,25 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Marian's tokeniser: a SentencePiece model for each side splits the text, and a vocabulary, not
- * that model, numbers the pieces. A model with several target languages reads a tag such as {@code
- * >>fra<<} before the source.
+ * The tokeniser of a model with one pair of languages, or of a Marian model with several target
+ * languages, which reads a tag such as {@code >>fra<<} before the source.
  */
-public final class MarianTokenizer implements Tokenizer {
-  /** One language's splitter and vocabulary. The tokeniser closes the splitter. */
-  public record Side(SentencePieces pieces, Vocabulary vocabulary) {
-    int[] encode(String text) {
-      return vocabulary.encode(pieces.split(text));
+public final class PairTokenizer extends SplittingTokenizer {
+  /** The special tokens before and after a source, and those that an output must start with. */
+  public record Frame(int[] before, int[] after, int[] forced) {
+    public static Frame endingWith(int end, int... forced) {
+      return new Frame(new int[0], new int[] {end}, forced);
     }
   }
 
-  private final Side source;
-  private final Side target;
-  private final int endToken;
+  private final Frame frame;
   private final Languages own;
   private final List<String> tags;
 
   /** Takes the languages that the checkpoint says it translates between, if it does. */
-  public MarianTokenizer(Side source, Side target, int endToken, Languages own) {
-    this.source = source;
-    this.target = target;
-    this.endToken = endToken;
+  public PairTokenizer(Side source, Side target, Frame frame, Languages own) {
+    super(source, target);
+    this.frame = frame;
     this.own = own;
     tags =
         source.vocabulary().spellings().stream()
@@ -45,7 +41,7 @@ public final class MarianTokenizer implements Tokenizer {
     } else if (languages.target() != null) {
       requireTag(languages.target());
     }
-    return new int[0];
+    return frame.forced();
   }
 
   @Override
@@ -63,32 +59,12 @@ public final class MarianTokenizer implements Tokenizer {
               + tags.get(0)
               + "<<");
     }
-    int[] before =
-        tags.isEmpty() || language == null
-            ? new int[0]
-            : new int[] {source.vocabulary().find(">>" + language + "<<")};
-    return new Source(before, source.encode(text), new int[] {endToken});
-  }
-
-  @Override
-  public int[] encodeTarget(String line) {
-    return target.encode(line);
-  }
-
-  @Override
-  public String decode(int[] tokens) {
-    return SentencePieces.join(Arrays.stream(tokens).mapToObj(this::spelling).toList());
-  }
-
-  @Override
-  public String spelling(int token) {
-    return target.vocabulary().spellings().get(token);
-  }
-
-  @Override
-  public void close() {
-    source.pieces().close();
-    target.pieces().close();
+    int[] before = frame.before();
+    if (!tags.isEmpty() && language != null) {
+      before = Arrays.copyOf(before, before.length + 1);
+      before[before.length - 1] = source.vocabulary().find(">>" + language + "<<");
+    }
+    return new Source(before, source.encode(text), frame.after());
   }
 
   private void requireTag(String language) {

@@ -1,0 +1,102 @@
+package org.detbs.checkpoint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import org.detbs.Fixtures;
+import org.detbs.Fixtures.Recorded;
+import org.detbs.text.Tokenizer;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Whatever befalls a file, its model is read whole or refused with a message that names a file. */
+class MutatedCheckpointTest {
+  private static final long SEED = Long.getLong("seed", 7);
+  private static final int ROUNDS = Integer.getInteger("rounds", 40);
+
+  @TempDir Path folder;
+
+  static List<Path> models() {
+    return Fixtures.all();
+  }
+
+  @ParameterizedTest
+  @MethodSource("models")
+  void noMutationCrashesAReader(Path model) throws IOException {
+    List<Path> files = ModelFiles.matching(Fixtures.copy(model, folder), ".*");
+    Recorded sample = Fixtures.recorded(model).get(0);
+    Random random = new Random(SEED + model.getFileName().toString().hashCode());
+    int refused = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+      Path file = files.get(round % files.size());
+      byte[] original = Files.readAllBytes(file);
+      Files.write(file, mutated(original, random));
+      String context = "seed " + SEED + ", round " + round + ", " + file.getFileName();
+      try {
+        readAll(sample);
+      } catch (IOException e) {
+        assertThat(e.getMessage()).as(context).contains(folder.toString());
+        refused++;
+      } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+        fail(context, e);
+      }
+      Files.write(file, original);
+    }
+    assertThat(refused).isPositive();
+  }
+
+  private static byte[] mutated(byte[] original, Random random) {
+    byte[] bytes = original.clone();
+    // A file's structure is mostly at its start and, in a zip file, at its end.
+    int near = random.nextInt(Math.min(bytes.length, 16 << random.nextInt(12)));
+    int at = random.nextInt(4) == 0 ? bytes.length - 1 - near : near;
+    int end = Math.min(bytes.length, at + 1 + random.nextInt(8));
+    switch (random.nextInt(6)) {
+      case 0 -> bytes = Arrays.copyOf(bytes, at);
+      case 1 -> Arrays.fill(bytes, at, end, (byte) (random.nextBoolean() ? 0xff : 0));
+      case 2 -> System.arraycopy(original, end, bytes, at, bytes.length - end);
+      case 3 -> bytes[at] = (byte) random.nextInt(256);
+      case 4 -> bytes[at] = (byte) (bytes[at] ^ (1 << random.nextInt(8)));
+      default -> {
+        while (at < bytes.length - 1 && (bytes[at] < '0' || bytes[at] > '9')) {
+          at++;
+        }
+        bytes[at] = (byte) ('0' + random.nextInt(10));
+      }
+    }
+    return bytes;
+  }
+
+  private void readAll(Recorded sample) throws IOException {
+    Checkpoint checkpoint = Checkpoint.read(folder, sample.pretokenized());
+    try (Tokenizer tokenizer = checkpoint.tokenizer()) {
+      tokenizer.decode(tokenizer.encodeTarget(sample.target()));
+      readWeights(checkpoint.network());
+    }
+  }
+
+  private static void readWeights(Object part) throws IOException {
+    if (part instanceof Weight weight) {
+      weight.toArray();
+    } else if (part instanceof List<?> parts) {
+      for (Object each : parts) {
+        readWeights(each);
+      }
+    } else if (part instanceof Record) {
+      for (var component : part.getClass().getRecordComponents()) {
+        try {
+          readWeights(component.getAccessor().invoke(part));
+        } catch (ReflectiveOperationException e) {
+          throw new LinkageError(component.getName(), e);
+        }
+      }
+    }
+  }
+}

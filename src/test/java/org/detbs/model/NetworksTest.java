@@ -1,0 +1,151 @@
+package org.detbs.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.detbs.Fixtures;
+import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.Checkpoint;
+import org.detbs.search.Meter;
+import org.detbs.search.Model;
+import org.detbs.search.Outcome;
+import org.detbs.search.Prefix;
+import org.detbs.search.Search;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Sentence;
+import org.detbs.select.BeamSelector;
+import org.detbs.select.ForcedSelector;
+import org.detbs.text.Languages;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Each kind of network, on token ids. */
+class NetworksTest {
+  private record Loaded(Model model, int[] prompt, int end, List<Recorded> recorded)
+      implements AutoCloseable {
+    static Loaded of(Path folder, Arithmetic arithmetic) throws IOException {
+      Checkpoint checkpoint = Checkpoint.read(folder, true);
+      List<Recorded> recorded = Fixtures.recorded(folder);
+      Languages languages =
+          new Languages(recorded.get(0).sourceLanguage(), recorded.get(0).targetLanguage());
+      int[] prompt =
+          IntStream.concat(
+                  IntStream.of(checkpoint.tokens().start()),
+                  Arrays.stream(checkpoint.tokenizer().forcedTokens(languages)))
+              .toArray();
+      return new Loaded(
+          Networks.load(checkpoint, arithmetic), prompt, checkpoint.tokens().end(), recorded);
+    }
+
+    /** Returns the log-probabilities of each source's target, computed in one batch. */
+    List<double[]> along(List<Recorded> sources, List<int[]> targets) {
+      SearchSettings settings = SearchSettings.unmasked(1, end);
+      List<Sentence> batch =
+          IntStream.range(0, sources.size())
+              .mapToObj(
+                  i -> new Sentence(i, sources.get(i).sourceIds(), prompt, targets.get(i).length))
+              .toList();
+      return Search.run(batch, model, new ForcedSelector(settings, targets), settings, new Meter())
+          .stream()
+          .map(outcome -> outcome.prefixes().get(0).logProbs())
+          .toList();
+    }
+
+    /** Returns how far each recorded target token's log-probability is from the peer's. */
+    double[] errors() {
+      List<double[]> got = along(recorded, recorded.stream().map(Recorded::targetIds).toList());
+      double[] ours = got.stream().flatMapToDouble(Arrays::stream).toArray();
+      double[] theirs =
+          recorded.stream().flatMapToDouble(r -> Arrays.stream(r.targetLogProbs())).toArray();
+      assertThat(ours).hasSameSizeAs(theirs);
+      return IntStream.range(0, ours.length)
+          .mapToDouble(i -> Math.abs(ours[i] - theirs[i]))
+          .toArray();
+    }
+
+    @Override
+    public void close() {
+      model.close();
+    }
+  }
+
+  @BeforeAll
+  static void useOneThread() {
+    Torch.useThreads(1); // The models are too small for more.
+  }
+
+  static List<Path> modelsOfTokens() {
+    return Fixtures.all().stream().filter(Fixtures::takesTokens).toList();
+  }
+
+  @ParameterizedTest
+  @MethodSource("modelsOfTokens")
+  void eachBinaryVersionOfCTranslate2GivesItsLogProbabilities(Path folder) throws IOException {
+    try (Loaded loaded = Loaded.of(folder, Arithmetic.cpuFp32())) {
+      assertThat(Arrays.stream(loaded.errors()).max().orElseThrow()).isLessThan(1e-3);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "fairseq-wmt14, plain, 0.001",
+    "fairseq-wmt14, bf16, 0.1",
+    "fairseq-wmt14, int8, 0.2",
+    "fairseq-wmt19, bf16, 0.1",
+    "fairseq-wmt19, int8, 0.2",
+    "nllb, bf16, 0.1",
+    "nllb, int8, 0.2",
+  })
+  void otherProductsStayCloseToThePeerInFp32(String name, String products, double meanError)
+      throws IOException {
+    Optional<Arithmetic> arithmetic =
+        switch (products) {
+          case "bf16" -> Optional.of(Arithmetic.cpuBf16().orElse(plain(Dtype.BF16)));
+          case "int8" -> Arithmetic.cpuInt8();
+          default -> Optional.of(plain(Dtype.FP32));
+        };
+    assumeTrue(arithmetic.isPresent(), "this processor cannot run " + products);
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), arithmetic.get())) {
+      assertThat(Arrays.stream(loaded.errors()).average().orElseThrow()).isLessThan(meanError);
+    }
+  }
+
+  /** A beam reorders, forks and drops rows; scoring one hypothesis alone does none of that. */
+  @ParameterizedTest
+  @ValueSource(strings = {"fairseq-conv", "fairseq-wmt19"})
+  void eachHypothesisOfABeamScoresAsItDoesAlone(String name) throws IOException {
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), Arithmetic.cpuFp32())) {
+      List<Recorded> recorded = loaded.recorded();
+      SearchSettings settings = SearchSettings.unmasked(11, loaded.end());
+      List<Sentence> batch =
+          IntStream.range(0, recorded.size())
+              .mapToObj(
+                  i -> new Sentence(i, recorded.get(i).sourceIds(), loaded.prompt(), 5 + 2 * i))
+              .toList();
+      List<Outcome> outcomes =
+          Search.run(batch, loaded.model(), new BeamSelector(settings), settings, new Meter());
+
+      for (int i = 0; i < recorded.size(); i++) {
+        assertThat(outcomes.get(i).prefixes()).hasSize(11);
+        for (Prefix prefix : outcomes.get(i).prefixes()) {
+          double[] alone = loaded.along(List.of(recorded.get(i)), List.of(prefix.tokens())).get(0);
+          assertThat(prefix.logProbs()).containsExactly(alone, within(1e-3));
+        }
+      }
+    }
+  }
+
+  private static Arithmetic plain(Dtype dtype) {
+    return Arithmetic.onCpu(Arithmetic.Products.PLAIN, dtype);
+  }
+}
