@@ -40,9 +40,14 @@ final class Recipes {
           input.isFile() ? Fingerprints.of(input.path()) : "a pipe");
     }
     List<Path> own = OutputFile.files(output.toAbsolutePath().normalize());
-    for (Path file : Fingerprints.modelFiles(model)) {
-      if (!own.contains(file.normalize())) {
-        given.put("the model's " + file.getFileName(), Fingerprints.of(file));
+    List<Path> files = Fingerprints.modelFiles(model);
+    if (files.isEmpty()) {
+      given.put("the model", model.toString()); // a name in the Hugging Face cache
+    }
+    for (Path file : files) {
+      if (!own.contains(file.toAbsolutePath().normalize())) {
+        given.merge(
+            "the model's " + file.getFileName(), Fingerprints.of(file), (a, b) -> a + ", " + b);
       }
     }
     return given;

@@ -1,12 +1,15 @@
 package org.detbs.corpus;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
@@ -18,7 +21,7 @@ public final class Fingerprints {
   private static final Pattern COMPANIONS =
       Pattern.compile(
           "(?!\\.)(.*(config|index|token).*\\.json|.*\\.(spm|model|yml|bpe)"
-              + "|.*(vocab|code|merges).*|dict\\..*txt)");
+              + "|.*(vocab|codes|merges).*|dict\\..*txt)");
 
   private Fingerprints() {}
 
@@ -33,18 +36,35 @@ public final class Fingerprints {
 
   /**
    * Returns the files that can be part of a checkpoint, in order: its weights, settings and
-   * vocabularies, but not the notes, logs or other checkpoints that lie beside them.
+   * vocabularies, but not the notes, logs or other checkpoints that lie beside them. A fairseq file
+   * stands for itself, or with others for an ensemble; any other file stands for its folder.
    */
   public static List<Path> modelFiles(Path checkpoint) throws IOException {
-    Path path = checkpoint.toAbsolutePath();
-    boolean isFolder = Files.isDirectory(path);
-    try (Stream<Path> files = Files.list(isFolder ? path : path.getParent())) {
-      return files
-          .filter(Files::isRegularFile)
-          .filter(f -> f.equals(path) || named(f, COMPANIONS) || (isFolder && named(f, WEIGHTS)))
-          .sorted()
-          .toList();
+    if (Files.isDirectory(checkpoint)) {
+      return filesIn(checkpoint, f -> named(f, WEIGHTS) || named(f, COMPANIONS));
+    } else if (!checkpoint.toString().endsWith(".pt")) {
+      return Files.exists(checkpoint) ? modelFiles(folderOf(checkpoint)) : List.of();
     }
+    List<Path> files = new ArrayList<>();
+    if (Files.exists(checkpoint)) {
+      files.add(checkpoint);
+    } else {
+      Stream.of(checkpoint.toString().split(File.pathSeparator, -1))
+          .map(Path::of)
+          .forEach(files::add);
+    }
+    files.addAll(filesIn(folderOf(files.get(0)), f -> named(f, COMPANIONS) && !named(f, WEIGHTS)));
+    return files;
+  }
+
+  private static List<Path> filesIn(Path folder, Predicate<Path> wanted) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.filter(Files::isRegularFile).filter(wanted).sorted().toList();
+    }
+  }
+
+  private static Path folderOf(Path file) {
+    return file.toAbsolutePath().resolveSibling(".");
   }
 
   private static boolean named(Path file, Pattern pattern) {
