@@ -13,7 +13,7 @@ import org.detbs.search.Softmax;
 
 /** The output layer on the CPU; tiled_output.torchscript computes it, and Java reads in place. */
 final class TiledOutput implements OutputLayer {
-  private static final int TILE_BLOCKS = 16;
+  private static final int TILE_BLOCKS = 32; // fewer cost more in calls, and more fall out of cache
 
   private final Script script;
   private final IValue tiles;
