@@ -17,6 +17,7 @@ import java.util.UUID;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
+import org.detbs.corpus.Fingerprints;
 import org.detbs.corpus.InputException;
 import org.detbs.eval.Evaluation;
 import org.detbs.eval.Experiment;
@@ -171,8 +172,11 @@ final class SweepCommand implements Callable<Integer> {
     Map<String, String> inputs = new TreeMap<>();
     inputs.put("the sentences", digest(corpus.sources()));
     inputs.put("the references", digest(corpus.references()));
-    inputs.put(
-        "the model", ModelFlags.resolve(model.model).toAbsolutePath().normalize().toString());
+    List<String> files = new ArrayList<>();
+    for (Path file : Fingerprints.modelFiles(ModelFlags.resolve(model.model))) {
+      files.add(Fingerprints.of(file));
+    }
+    inputs.put("the model", files.isEmpty() ? model.model : digest(files));
     for (OptionSpec flag : command.commandLine().getParseResult().matchedOptions()) {
       if (!FREE.contains(flag.longestName())) {
         inputs.put(flag.longestName(), String.valueOf(flag.<Object>getValue()));
