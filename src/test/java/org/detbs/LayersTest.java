@@ -76,7 +76,7 @@ class LayersTest {
         .that()
         .resideInAPackage("org.detbs.cli")
         .and()
-        .haveNameNotMatching(".*(Check|Bench).*")
+        .haveNameNotMatching(".*(Check|Bench|Preload).*")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage(

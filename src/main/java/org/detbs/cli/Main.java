@@ -38,7 +38,10 @@ public final class Main {
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showLogName", "false");
-    System.exit(run(Console.ofProcess(), args));
+    Runnable finishLoading = Preload.start(args);
+    int status = run(Console.ofProcess(), args);
+    finishLoading.run();
+    System.exit(status);
   }
 
   /** Runs a command, and returns its exit status. */
