@@ -56,6 +56,10 @@ final class CorpusRun implements AutoCloseable {
     Path file = output.file();
     if (file != null) {
       OutputFile.check(file, ifExists, inputs);
+    } else if (output.path() == null) {
+      for (Input input : inputs) {
+        input.requireNot(Path.of("/dev/stdout")); // With >>, the run would never end.
+      }
     }
     checkpoint = ModelFlags.resolve(model.model);
     total = survey(inputs);

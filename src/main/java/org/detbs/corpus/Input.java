@@ -2,6 +2,7 @@ package org.detbs.corpus;
 
 import java.io.FileInputStream;
 import java.io.FileNotFoundException;
+import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -49,6 +50,13 @@ public final class Input {
   /** Returns whether it can be read again, and never keeps its reader waiting. */
   public boolean isFile() {
     return standard == null && Files.isRegularFile(path);
+  }
+
+  /** Refuses a file that a run would write, if it is this input under any name. */
+  public void requireNot(Path written) throws IOException {
+    if (Files.isRegularFile(written) && Files.exists(path) && Files.isSameFile(written, path)) {
+      throw new InputException(written + " is the input; name another output");
+    }
   }
 
   /** Returns the number that an editor shows for the line with id 0. */

@@ -53,11 +53,7 @@ public final class OutputFile implements Sink {
     }
     for (Input input : inputs) {
       for (Path file : files(path)) {
-        if (Files.exists(file)
-            && Files.exists(input.path())
-            && Files.isSameFile(file, input.path())) {
-          throw new InputException(file + " is the input; name another output");
-        }
+        input.requireNot(file);
       }
     }
     if (ifExists == IfExists.REFUSE && Files.exists(path)) {

@@ -31,12 +31,16 @@ record TsvLayout(String chosen, int column, List<String> names) implements Layou
       }
       found.add(title);
     }
-    if (!found.contains(chosen)) {
+    List<String> alike = found.stream().filter(chosen::equalsIgnoreCase).toList();
+    int index = found.indexOf(alike.size() == 1 ? alike.get(0) : chosen);
+    if (index < 0) {
       throw new InputException(
           (name + ": line 1 names no column '" + chosen + "', only " + found)
-              + "; without a header, give --field a number from 1");
+              + (found.contains('"' + chosen + '"')
+                  ? "; save it without quoting"
+                  : "; without a header, give --field a number from 1"));
     }
-    return new TsvLayout(chosen, found.indexOf(chosen), found);
+    return new TsvLayout(chosen, index, found);
   }
 
   @Override

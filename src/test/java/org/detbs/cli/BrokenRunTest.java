@@ -19,6 +19,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -106,6 +107,18 @@ class BrokenRunTest {
       assertThat(first.await().status()).isZero();
     }
     assertThat(output).content().startsWith("1: Ja\n");
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void standardOutputCannotBeTheInput() throws Exception {
+    Path file = Files.writeString(folder.resolve("own"), "Ja\n");
+    List<String> appending = List.of("sh", "-c", "exec \"$@\" >> \"$0\"", file.toString());
+
+    try (Child child = Child.start(appending, "decode", "-m", MARIAN, file)) {
+      child.await().assertRefused("is the input");
+    }
+    assertThat(file).hasContent("Ja");
   }
 
   @Test

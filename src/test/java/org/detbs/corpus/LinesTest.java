@@ -226,6 +226,8 @@ class LinesTest {
     assertThat(numbered.get(1).fields()).hasToString("{\"1\":\"\",\"3\":\" x\"}");
     assertThatThrownBy(() -> parse(table, Layout.tsv("fr")))
         .hasMessageContaining("[url, de, note]");
+    assertThat(parse(table, Layout.tsv("DE"))).isEqualTo(named);
+    assertThatThrownBy(() -> parse("\"de\"\n", Layout.tsv("de"))).hasMessageContaining("quoting");
   }
 
   private void assertRefused(byte[] bytes, String... words) throws IOException {
