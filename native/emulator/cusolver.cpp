@@ -30,7 +30,7 @@ int factorLower(double* a, int n, size_t lda) {
   return 0;
 }
 
-// cuSOLVER uses the other triangle as workspace, and promises nothing of a factor that failed.
+// No caller may count on the other triangle, which is workspace, or on a factor that failed.
 void spoil(double* a, int n, size_t lda, bool all) {
   for (int j = 0; j < n; ++j) std::fill_n(a + j * lda, all ? n : j, NAN);
 }

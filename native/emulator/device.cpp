@@ -79,6 +79,10 @@ CUctx_st& current() {
   return *currentContext;
 }
 
+void requireIdle(const CUctx_st& context) {
+  require(context.stream.empty(), CUDA_ERROR_NOT_READY, "freeing what queued work may still use");
+}
+
 void synchronise(CUctx_st& context) {
   ++machine().counters.synchronisations;
   try {

@@ -61,6 +61,9 @@ void setCurrent(CUcontext context);
 // The calling thread's context, which must be set, retained and free of faults.
 CUctx_st& current();
 
+// Faults if work is queued. The driver may wait for it before it frees something, but need not.
+void requireIdle(const CUctx_st& context);
+
 // Runs all the work that waits in the context's stream.
 void synchronise(CUctx_st& context);
 

@@ -99,7 +99,7 @@ CUresult cuModuleLoadData(CUmodule* module, const void* image) {
 CUresult cuModuleUnload(CUmodule module) {
   return call([&] {
     requireLoaded(module);
-    synchronise(current());
+    requireIdle(current());
     modules.erase(module);
     delete module;
     --machine().counters.liveResources;

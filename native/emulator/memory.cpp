@@ -74,7 +74,7 @@ void release(CUctx_st& context, Space space, void* address) {
   Allocation allocation = found->second;
   require(allocation.context == &context, CUDA_ERROR_INVALID_CONTEXT,
           "freeing another context's memory");
-  synchronise(context);
+  requireIdle(context);
   markForSanitizer(allocation.mapping, allocation.mapped, true);
   munmap(allocation.mapping, allocation.mapped);
   allocations.erase(found);

@@ -47,6 +47,7 @@ final class DeviceBuffer {
   private void free() {
     if (capacity > 0) {
       capacity = 0;
+      Context.synchronise(); // cuMemFree does not promise to wait for work that uses the memory.
       DRIVER.check(JCudaDriver.cuMemFree(pointer(address)), "cuMemFree");
     }
   }

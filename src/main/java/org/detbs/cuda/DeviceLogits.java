@@ -1,5 +1,7 @@
 package org.detbs.cuda;
 
+import java.util.List;
+import org.detbs.search.Selection;
 import org.detbs.search.Logits;
 import org.detbs.search.Shortlist;
 import org.jspecify.annotations.Nullable;
@@ -8,6 +10,11 @@ import org.jspecify.annotations.Nullable;
 public final class DeviceLogits implements Logits {
   /** The device addresses of two arrays of int64, each with room for k entries a sentence. */
   public record Feed(long tokens, long parentRows) {}
+
+  private static final Selection OVERFLOW =
+      new Selection(
+          List.of(),
+          "the model overflowed fp16 and gave scores that are NaN or infinite; use bf16 or fp32");
 
   private final LogitsReader reader;
   private final LogitsTensor tensor;
@@ -38,6 +45,12 @@ public final class DeviceLogits implements Logits {
   @Override
   public float[][] gather(int[][] tokens) {
     return reader.gather(tensor, tokens);
+  }
+
+  @Override
+  public Selection explain(Selection selection) {
+    boolean fp16 = tensor.format() == LogitsTensor.Format.FP16;
+    return fp16 && selection.equals(Selection.NOT_A_NUMBER) ? OVERFLOW : selection;
   }
 
   LogitsTensor tensorOn(Gpu gpu) {

@@ -49,6 +49,7 @@ final class Kernels implements AutoCloseable {
 
   @Override
   public void close() {
+    Context.synchronise();
     DRIVER.check(JCudaDriver.cuModuleUnload(module), "cuModuleUnload");
   }
 }

@@ -46,4 +46,9 @@ public interface Logits {
     }
     return logits;
   }
+
+  /** Returns a selection made from these logits, with the cause of its failure if they know it. */
+  default Selection explain(Selection selection) {
+    return selection;
+  }
 }
