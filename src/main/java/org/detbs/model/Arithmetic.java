@@ -5,6 +5,8 @@ import ai.djl.pytorch.jni.IValue;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import org.detbs.cuda.Gpu;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where and how a network computes.
@@ -12,8 +14,10 @@ import java.util.Optional;
  * @param device as libtorch names it
  * @param dtype of the activations and the cache
  * @param productDtype of the weights and inputs of matrix products, unless those are integers
+ * @param gpu the kernels that read the logits, if the device is a GPU
  */
-public record Arithmetic(String device, Dtype dtype, Products products, Dtype productDtype) {
+public record Arithmetic(
+    String device, Dtype dtype, Products products, Dtype productDtype, @Nullable Gpu gpu) {
   /** The library behind the matrix products; each has a script of its name. */
   public enum Products {
     PLAIN,
@@ -43,7 +47,12 @@ public record Arithmetic(String device, Dtype dtype, Products products, Dtype pr
   }
 
   public static Arithmetic onCpu(Products products, Dtype productDtype) {
-    return new Arithmetic("cpu", Dtype.FP32, products, productDtype);
+    return new Arithmetic("cpu", Dtype.FP32, products, productDtype, null);
+  }
+
+  /** Returns arithmetic on a GPU, all of it in one type. */
+  public static Arithmetic onGpu(Gpu gpu, Dtype dtype) {
+    return new Arithmetic("cuda:" + gpu.card().ordinal(), dtype, Products.PLAIN, dtype, gpu);
   }
 
   /**

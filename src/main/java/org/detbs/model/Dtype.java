@@ -2,6 +2,7 @@ package org.detbs.model;
 
 /** Element types, with the numbers by which TorchScript knows them. */
 public enum Dtype {
+  INT64(4, 8),
   FP16(5, 2),
   FP32(6, 4),
   FP64(7, 8),

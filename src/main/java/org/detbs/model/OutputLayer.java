@@ -1,20 +1,44 @@
 package org.detbs.model;
 
 import ai.djl.pytorch.jni.IValue;
+import java.io.IOException;
+import java.util.Optional;
+import org.detbs.checkpoint.Transformer.Linear;
+import org.detbs.cuda.Gpu;
 import org.detbs.search.Logits;
 
 /** From the decoder's states to logits, with pad removed. */
 interface OutputLayer extends AutoCloseable {
+  /** Returns the layer for the loader's device. */
+  static OutputLayer load(Loader loader, Linear layer) throws IOException {
+    Gpu gpu = loader.arithmetic().gpu();
+    return gpu == null ? TiledOutput.load(loader, layer) : new DeviceOutput(loader, layer, gpu);
+  }
+
   /** Takes the memory for one batch's logits. The caller closes the result. */
   Buffer buffer(int maxRows, double temperature);
 
   @Override
   void close();
 
+  /** A step's index tensors: each row's token, and its parent's row. The caller closes them. */
+  record Input(IValue tokens, IValue parents) implements AutoCloseable {
+    @Override
+    public void close() {
+      tokens.close();
+      parents.close();
+    }
+  }
+
   /** Holds the logits of one step at a time. */
   interface Buffer extends AutoCloseable {
     /** Returns the logits of the first rows of the states, valid until the next call. */
     Logits write(IValue states, int rows);
+
+    /** Returns the next step's input, if the selector has left it on the model's device. */
+    default Optional<Input> nextInput(int rows) {
+      return Optional.empty();
+    }
 
     @Override
     void close();

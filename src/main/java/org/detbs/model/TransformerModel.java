@@ -36,7 +36,7 @@ public final class TransformerModel implements Model {
               : scope.own(loader.tensor(targetEmbedding));
       encoder = scope.own(loader.stack(network.encoder(), source));
       decoder = scope.own(loader.stack(network.decoder(), target));
-      output = TiledOutput.load(loader, without(pad, network.output()));
+      output = OutputLayer.load(loader, without(pad, network.output()));
       scope.release(encoder);
       scope.release(decoder);
     }
@@ -45,15 +45,23 @@ public final class TransformerModel implements Model {
   /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
   public static TransformerModel load(Transformer network, int pad, Arithmetic arithmetic)
       throws IOException {
-    Script script =
-        Script.compile(
-            List.of(arithmetic.productScript(), "transformer", "tiled_output", "entry_points"));
+    Script script = compile(arithmetic);
     try {
       return new TransformerModel(network, pad, arithmetic, script);
     } catch (IOException | RuntimeException e) {
       script.close();
       throw e;
     }
+  }
+
+  static Script compile(Arithmetic arithmetic) {
+    return Script.compile(
+        List.of(
+            arithmetic.productScript(),
+            "transformer",
+            "tiled_output",
+            "entry_points",
+            "device_output"));
   }
 
   @Override

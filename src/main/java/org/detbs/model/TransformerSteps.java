@@ -99,8 +99,17 @@ final class TransformerSteps implements Model.Steps {
 
   @Override
   public void close() {
-    logits.close();
-    batch.close();
+    try (batch) {
+      logits.close();
+    }
+  }
+
+  private OutputLayer.Input upload(int[] tokens, Rows rows) {
+    try (Scope scope = new Scope()) {
+      IValue first = scope.own(script.call("indices", batch, tokens));
+      IValue second = script.call("indices", batch, rows.parents());
+      return new OutputLayer.Input(scope.release(first), second);
+    }
   }
 
   /** Gives each row a token, and returns the decoder's states. */
@@ -116,13 +125,13 @@ final class TransformerSteps implements Model.Steps {
     }
     Grid grid = Grid.of(step.places(), sentences);
     int padded = arithmetic.paddedRows(rows.size());
-    try (IValue nextTokens = script.call("indices", batch, Grid.pad(tokens, padded));
-        IValue parents = script.call("indices", batch, rows.parents())) {
+    try (OutputLayer.Input input =
+        logits.nextInput(rows.size()).orElseGet(() -> upload(Grid.pad(tokens, padded), rows))) {
       return script.call(
           "step",
           batch,
-          nextTokens,
-          parents,
+          input.tokens(),
+          input.parents(),
           position++,
           step.places(),
           step.slots(),
