@@ -37,6 +37,10 @@ void emulatorFailFactorsOfOrder(int order) {
   call([&] { machine().indefiniteOrder = order; });
 }
 
+void emulatorCorruptCopies(int enabled) {
+  call([&] { machine().corruptsCopies = enabled; });
+}
+
 // Lets tensors of CPU libtorch pass for a device's, once their owner has asked where they are.
 void emulatorAdoptTensors(int enabled) {
   call([&] {

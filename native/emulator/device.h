@@ -43,6 +43,7 @@ struct Machine {
   std::string droppedBarrier;      // "file:line" of a __syncthreads() to leave out
   int indefiniteOrder = 0;         // potrf finds no matrix of this order positive definite
   bool adoptsWhatIsAsked = false;  // any address that cuPointerGetAttribute meets is the device's
+  bool corruptsCopies = false;     // copies to the host arrive with a bit flipped
   Counters counters{};
   std::string lastFault;
 };

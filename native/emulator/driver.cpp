@@ -147,7 +147,10 @@ CUresult cuMemcpyDtoHAsync(void* to, CUdeviceptr from, size_t bytes, CUstream st
     requireDevice(context, host(from), bytes, "the source of a copy");
     requirePinned(to, bytes);
     machine().counters.bytesToHost += bytes;
-    context.stream.push_back([=] { std::memcpy(to, host(from), bytes); });
+    context.stream.push_back([=] {
+      std::memcpy(to, host(from), bytes);
+      if (machine().corruptsCopies && bytes > 0) *static_cast<char*>(to) ^= 1;
+    });
   });
 }
 

@@ -1,30 +1,32 @@
 package org.detbs;
 
 import java.util.Locale;
+import org.detbs.cuda.Gpu;
 import org.detbs.model.Arithmetic;
+import org.detbs.model.Dtype;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.BeamSelector;
-import org.detbs.select.DeterminantalSelector;
 
 /** What load options come to on this machine: the model's arithmetic, and the selectors. */
 final class Backend implements AutoCloseable {
   private final LoadOptions options;
+  private final Placement placement;
 
-  private Backend(LoadOptions options) {
+  Backend(LoadOptions options, Placement placement) {
     this.options = options;
+    this.placement = placement;
   }
 
   static Backend choose(LoadOptions options) {
-    if (options.device().startsWith("cuda")
-        || options.selector() == LoadOptions.Selector.CUDA_FUSED
-        || options.selector() == LoadOptions.Selector.CUDA_DENSE) {
-      throw new DecoderException("this build has no CUDA support; use the CPU");
-    }
-    return new Backend(options);
+    return new Backend(options, Placement.choose(options));
   }
 
   Arithmetic arithmetic() {
+    Gpu gpu = placement.modelGpu();
+    if (gpu != null) {
+      return Arithmetic.onGpu(gpu, Dtype.valueOf(options.precision().name()));
+    }
     return switch (options.precision()) {
       case FP32 -> Arithmetic.cpuFp32();
       case BF16 -> Arithmetic.cpuBf16().orElseThrow(() -> lacks("bf16", "AVX-512"));
@@ -34,29 +36,52 @@ final class Backend implements AutoCloseable {
     };
   }
 
+  /** Throws unless the device and the selector can do what the options ask. */
+  void requireServes(DecodeOptions decode) {
+    boolean named = options.selector() != LoadOptions.Selector.AUTO;
+    if (named && placement.selectsOnGpu() && !(decode.strategy() instanceof Determinantal)) {
+      throw new DecoderException(
+          "the CUDA selectors serve determinantal search only; use the selector auto or cpu");
+    }
+    if (placement.gpu() != null && decode.beamSize() > Gpu.MAX_BEAM) {
+      throw new DecoderException(
+          "on a GPU the beam size is at most "
+              + Gpu.MAX_BEAM
+              + ", not "
+              + decode.beamSize()
+              + "; use the CPU");
+    }
+  }
+
   /** Returns a selector for one batch. */
   Selector selector(Strategy strategy, SearchSettings search) {
     return strategy instanceof Determinantal determinantal
-        ? new DeterminantalSelector(search, determinantal.settings())
+        ? placement.determinantal(search, determinantal.settings())
         : new BeamSelector(search);
   }
 
   /** Returns how large batches should be by default, and how many should run at once. */
   Batching batching() {
-    return Batching.forCpu(options.threads());
+    Gpu gpu = placement.modelGpu();
+    return gpu == null ? Batching.forCpu(options.threads()) : Batching.forGpu(gpu.card().bytes());
   }
 
   String description() {
     int threads = options.threads();
-    return "cpu, "
+    Gpu gpu = placement.modelGpu();
+    return (gpu == null ? "cpu" : gpu.card())
+        + ", "
         + options.precision().name().toLowerCase(Locale.ROOT)
         + ", "
         + (threads == 1 ? "1 thread" : threads + " threads")
-        + ", selector cpu";
+        + ", selector "
+        + placement.describeSelector();
   }
 
   @Override
-  public void close() {}
+  public void close() {
+    placement.close();
+  }
 
   private static DecoderException lacks(String precision, String instructions) {
     return new DecoderException(

@@ -32,6 +32,11 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
     return new Batching(640, 4096, 1L << 30, threads / threadsPerLane);
   }
 
+  /** One lane: all work on a device shares a stream. Half its memory is left for the rest. */
+  static Batching forGpu(long deviceBytes) {
+    return new Batching(4096, 16_384, deviceBytes / 2, 1);
+  }
+
   /** Returns these limits with a caller's budget of tokens in place of the default size. */
   Batching withTokens(int budget) {
     return new Batching(Integer.MAX_VALUE, budget, bytes, lanes);

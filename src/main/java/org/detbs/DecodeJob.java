@@ -34,6 +34,7 @@ final class DecodeJob implements Job<String, Translation> {
   private final @Nullable Determinantal oversampling;
 
   DecodeJob(LoadedModel model, Backend backend, DecodeOptions options) {
+    backend.requireServes(options);
     this.backend = backend;
     this.options = options;
     tokenizer = model.tokenizer();

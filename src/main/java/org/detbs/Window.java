@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CancellationException;
+import org.detbs.model.CudaTorch;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
@@ -81,6 +82,7 @@ final class Window<I, R> {
     } catch (CancellationException e) {
       throw e;
     } catch (RuntimeException e) {
+      CudaTorch.prepareRetry(e);
       LOG.debug("a batch of {} failed", batch.size(), e);
       if (batch.size() == 1) {
         Entry<I, R> entry = batch.get(0);

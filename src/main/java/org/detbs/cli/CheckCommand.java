@@ -50,9 +50,6 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     List<SelectionCase> cases = cases();
-    if (selector != LoadOptions.Selector.AUTO && selector != LoadOptions.Selector.CPU) {
-      throw new InputException("this build has no CUDA support; use --selector cpu");
-    }
     row("java", Runtime.version() + " on " + System.getProperty("os.name"));
     row(
         "processor",
@@ -62,6 +59,7 @@ final class CheckCommand implements Callable<Integer> {
             + " cores");
     boolean sound = libtorch();
     sound &= replay("cpu", cases, DeterminantalSelector::new);
+    sound &= new GpuCheck(selector, this::row, (name, each) -> replay(name, cases, each)).run();
     return sound ? ExitStatus.DONE : ExitStatus.FAILED;
   }
 

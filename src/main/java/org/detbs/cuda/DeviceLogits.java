@@ -1,8 +1,8 @@
 package org.detbs.cuda;
 
 import java.util.List;
-import org.detbs.search.Selection;
 import org.detbs.search.Logits;
+import org.detbs.search.Selection;
 import org.detbs.search.Shortlist;
 import org.jspecify.annotations.Nullable;
 

@@ -42,7 +42,8 @@ public final class Search {
         Rows rows = search.rows();
         Logits logits = steps.step(rows);
         long stepped = System.nanoTime();
-        search.advance(selector.select(search.beams, logits).stream().map(logits::explain).toList());
+        search.advance(
+            selector.select(search.beams, logits).stream().map(logits::explain).toList());
         long selected = System.nanoTime();
 
         meter.rows().add(rows.size());

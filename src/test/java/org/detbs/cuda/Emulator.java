@@ -55,6 +55,7 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
     recover();
     dropBarrier("");
     failFactorsOfOrder(0);
+    call("emulatorCorruptCopies", 0);
     call("emulatorAdoptTensors", 0);
     configure(ARCHITECTURE, MEMORY, 1);
     assertThat(counts().liveResources).as("CUDA resources alive").isEqualTo(liveBefore);
@@ -90,8 +91,13 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
   }
 
   /** Has cuSOLVER find every matrix of this order indefinite, until the test ends. */
-  static void failFactorsOfOrder(int order) {
+  public static void failFactorsOfOrder(int order) {
     call("emulatorFailFactorsOfOrder", order);
+  }
+
+  /** Flips a bit in every copy to the host, as a broken card might, until the test ends. */
+  public static void corruptCopiesToHost() {
+    call("emulatorCorruptCopies", 1);
   }
 
   /** Returns the last broken rule, and makes the devices usable again. */

@@ -1,0 +1,155 @@
+package org.detbs;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import org.detbs.cases.CaseFile;
+import org.detbs.cases.SelectionCase;
+import org.detbs.cuda.Card;
+import org.detbs.cuda.Gpu;
+import org.detbs.cuda.GpuException;
+import org.detbs.model.CudaTorch;
+import org.detbs.model.Torch;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.select.DeterminantalSelector;
+import org.detbs.select.DeterminantalSettings;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Where the model and the determinantal selector run: what {@code auto} comes to, or what was
+ * named.
+ *
+ * @param gpu the device that either uses, if any; closing this closes it
+ * @param selector never AUTO
+ */
+record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector selector)
+    implements AutoCloseable {
+  private static final Placement CPU = new Placement(null, false, LoadOptions.Selector.CPU);
+  private static final int TRIAL_SPACING = 23; // of the bundled cases, so as to try every kind
+
+  /** Throws a {@link DecoderException} if something that the options name cannot be had. */
+  static Placement choose(LoadOptions options) {
+    // Looking for a driver takes time, which a machine with no sign of a GPU is spared.
+    boolean hopeless = CudaTorch.isBoundToCpu() && !Files.exists(Path.of("/dev/nvidiactl"));
+    return choose(options, !hopeless, CudaTorch::require);
+  }
+
+  /** {@code requireCudaTorch} throws a GpuException unless libtorch can use a GPU. */
+  static Placement choose(LoadOptions options, boolean mayHaveGpu, Runnable requireCudaTorch) {
+    String device = options.device();
+    try {
+      if (device.startsWith("cuda")) {
+        int ordinal =
+            device.equals("cuda") ? 0 : Integer.parseInt(device.substring("cuda:".length()));
+        return modelOn(ordinal, options, requireCudaTorch);
+      }
+      boolean automatic = device.equals("auto") && options.precision() != Precision.INT8;
+      if (automatic && mayHaveGpu) {
+        try {
+          return modelOn(0, options, requireCudaTorch);
+        } catch (GpuException e) {
+          if (options.precision() == Precision.FP16) {
+            throw new GpuException("fp16 needs a GPU, and " + e.getMessage(), e);
+          }
+          Placement fallback = modelOnCpu(options);
+          LoggerFactory.getLogger(Decoder.class)
+              .warn("The model runs on the CPU: {}", e.getMessage());
+          return fallback;
+        }
+      }
+      return modelOnCpu(options);
+    } catch (GpuException | Torch.Unavailable e) {
+      throw new DecoderException(String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** Returns a selector for one batch. */
+  Selector determinantal(SearchSettings search, DeterminantalSettings settings) {
+    if (gpu == null || !selectsOnGpu()) {
+      return new DeterminantalSelector(search, settings);
+    }
+    return selector == LoadOptions.Selector.CUDA_DENSE
+        ? gpu.dense(search, settings)
+        : gpu.fused(search, settings);
+  }
+
+  /** Returns the model's device, or null for the CPU. */
+  @Nullable Gpu modelGpu() {
+    return modelOnGpu ? gpu : null;
+  }
+
+  boolean selectsOnGpu() {
+    return selector != LoadOptions.Selector.CPU;
+  }
+
+  /** Returns the selector as the command line spells it, and its device if not the model's. */
+  String describeSelector() {
+    String name = selector.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    return gpu == null || modelOnGpu ? name : name + " on " + gpu.card();
+  }
+
+  @Override
+  public void close() {
+    if (gpu != null) {
+      gpu.close();
+    }
+  }
+
+  private static Placement modelOn(int ordinal, LoadOptions options, Runnable requireCudaTorch) {
+    Card card = Card.usable(ordinal);
+    if (options.precision() == Precision.INT8) {
+      throw new GpuException("int8 runs on the CPU only; on a GPU use fp32, bf16 or fp16");
+    }
+    if (options.precision() == Precision.BF16 && !card.hasBf16()) {
+      throw new GpuException(card + " has no bf16, which needs sm_80; use fp16 or fp32");
+    }
+    requireCudaTorch.run();
+    boolean automatic = options.selector() == LoadOptions.Selector.AUTO;
+    return open(ordinal, true, automatic ? LoadOptions.Selector.CUDA_FUSED : options.selector());
+  }
+
+  private static Placement modelOnCpu(LoadOptions options) {
+    if (options.selector() == LoadOptions.Selector.AUTO
+        || options.selector() == LoadOptions.Selector.CPU) {
+      return CPU;
+    }
+    Card.usable(0);
+    Torch.version();
+    return open(0, false, options.selector());
+  }
+
+  /** Follows the loading of libtorch, which must find its own copies of NVIDIA's libraries. */
+  private static Placement open(int ordinal, boolean modelOnGpu, LoadOptions.Selector selector) {
+    Gpu gpu = new Gpu(ordinal);
+    try {
+      // The CPU's selectors use the same scan as cuda-fused, so that is tried for them too.
+      tryOut(gpu, selector == LoadOptions.Selector.CUDA_DENSE ? gpu::dense : gpu::fused);
+      return new Placement(gpu, modelOnGpu, selector);
+    } catch (RuntimeException e) {
+      try (gpu) {
+        throw e;
+      }
+    }
+  }
+
+  private static void tryOut(
+      Gpu gpu, BiFunction<SearchSettings, DeterminantalSettings, Selector> selectors) {
+    List<SelectionCase> cases = CaseFile.bundled();
+    for (int i = 0; i < cases.size(); i += TRIAL_SPACING) {
+      Optional<String> difference = cases.get(i).replay(selectors);
+      if (difference.isPresent()) {
+        throw new GpuException(
+            gpu.card()
+                + " selects wrongly in case "
+                + (i + 1)
+                + " of 'detbs check': "
+                + difference.get());
+      }
+    }
+  }
+}

@@ -1,0 +1,95 @@
+package org.detbs.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.detbs.Fixtures;
+import org.detbs.cuda.Emulator;
+import org.detbs.cuda.OnEmulator;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The commands on a machine that has GPUs, and libtorch for the CPU. */
+@OnEmulator
+class EmulatedCommandsTest {
+  @ParameterizedTest
+  @ValueSource(strings = {"cuda-fused", "cuda-dense"})
+  void aCudaSelectorGivesTheCpusOutput(String selector) {
+    Run run = decode("--device cpu --selector " + selector);
+
+    assertThat(run.err()).contains("selector " + selector + " on cuda:0");
+    assertThat(run.status()).isZero();
+    assertThat(run.out()).isNotEmpty().isEqualTo(decode("--device cpu").out());
+  }
+
+  @Test
+  void aBatchThatDoesNotFitOnTheDeviceIsSplit() {
+    String flags = "--device cpu --selector cuda-fused";
+    Emulator.Counts whole = Emulator.during(() -> decode(flags));
+    Emulator.configure(Emulator.ARCHITECTURE, 45_000, 1);
+    List<Run> runs = new ArrayList<>();
+
+    Emulator.Counts split = Emulator.during(() -> runs.add(decode(flags)));
+
+    assertThat(runs.get(0).status()).isZero();
+    assertThat(runs.get(0).out()).isEqualTo(decode("--device cpu").out());
+    assertThat(split.launches()).isGreaterThan(whole.launches());
+  }
+
+  @Test
+  void aSentenceThatDoesNotFitAloneIsAnErrorThatSaysSo() {
+    Emulator.configure(Emulator.ARCHITECTURE, 120_000, 1);
+
+    Run run = decode("--device cpu --selector cuda-fused -k 60");
+
+    assertThat(run.status()).isEqualTo(3);
+    assertThat(run.err()).contains("CUDA_ERROR_OUT_OF_MEMORY");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "--device cuda, pytorch-native-cpu is on the class path",
+    "--device cpu --selector cuda-fused --strategy beam, determinantal search only",
+    "--device cpu --selector cuda-dense -k 257, 'at most 256, not 257'",
+  })
+  void whatCannotRunIsRefusedByItsCause(String flags, String cause) {
+    decode(flags).assertRefused(cause);
+  }
+
+  @Test
+  void checkListsWhatItFindsAndReplaysTheCasesOnEachGpu() {
+    Run run = Run.of("check");
+
+    assertThat(run.status()).isZero();
+    assertThat(run.out())
+        .containsPattern("NVIDIA's driver +CUDA 12.8")
+        .containsPattern("NVRTC +12.8")
+        .containsPattern("model on a gpu +no: the jar pytorch-native-cpu")
+        .contains("cuBLAS", "cuSOLVER", "cuda:1 (CUDA emulator 1, sm_80");
+    assertThat(run.out().lines().filter(line -> line.matches("selector cuda-.* 300 of 300 .*")))
+        .hasSize(4);
+  }
+
+  @Test
+  void checkFailsOnAGpuThatSelectsWronglyAndRefusesOneThatIsTooOld() {
+    Emulator.failFactorsOfOrder(2);
+    assertThat(Run.of("check", "--selector", "cuda-dense").status()).isEqualTo(1);
+
+    Emulator.configure(70, Emulator.MEMORY, 1);
+    Run old = Run.of("check", "--selector", "cuda-fused");
+    assertThat(old.status()).isEqualTo(2);
+    assertThat(old.err()).contains("is too old");
+  }
+
+  private static Run decode(String flags) {
+    String line =
+        "decode --model "
+            + Fixtures.MARIAN
+            + " --threads 1 --max-length 12 examples/de.txt "
+            + flags;
+    return Run.of((Object[]) line.split(" ", -1));
+  }
+}

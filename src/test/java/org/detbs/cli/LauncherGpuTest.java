@@ -1,0 +1,66 @@
+package org.detbs.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Which libtorch the launcher gives Java, with stand-ins for java and nvidia-smi. */
+@EnabledOnOs(value = OS.LINUX, architectures = "amd64")
+class LauncherGpuTest {
+  @TempDir Path home;
+
+  @ParameterizedTest
+  @CsvSource({
+    "echo 8.6,                 auto, auto, true",
+    "echo 6.1; echo 12.0,      auto, cuda, true",
+    "echo 7.0,                 auto, auto, false",
+    "echo no driver; exit 9,   auto, auto, false",
+    "echo 8.6,                 auto, cpu,  false",
+    "echo 8.6,                 cpu,  auto, false",
+    "exit 9,                   cuda, auto, true",
+  })
+  void takesTheCudaBuildWhereAGpuCanRunIt(String smi, String libtorch, String device, boolean cuda)
+      throws IOException, InterruptedException {
+    Path launcher = Files.copy(Path.of("detbs"), home.resolve("detbs"));
+    write("pom.xml", "");
+    write("src/main/source", "");
+    write("kernels/source", "");
+    write("target/launcher/detbs.jar", "");
+    write("target/launcher/classpath", "/m/api.jar:/m/pytorch-native-cpu-2.jar:/m/last.jar");
+    write("target/launcher/built", "");
+    write("bin/nvidia-smi", "#!/bin/sh\n" + smi);
+    write("bin/java", "#!/bin/sh\necho \"flavor=$PYTORCH_FLAVOR $*\"");
+    ProcessBuilder builder =
+        new ProcessBuilder("bash", launcher.toString(), "decode", "--device", device);
+    builder.environment().keySet().retainAll(Set.of("PATH"));
+    builder.environment().merge("PATH", home + "/bin:", (path, first) -> first + path);
+    builder.environment().put("HOME", home.toString());
+    builder.environment().put("DETBS_LIBTORCH", libtorch);
+
+    Process process = builder.redirectErrorStream(true).start();
+    String said = new String(process.getInputStream().readAllBytes(), UTF_8);
+
+    assertThat(process.waitFor()).as(said).isZero();
+    if (cuda) {
+      assertThat(said).contains("flavor=cu128 ", "/m/api.jar:/m/last.jar ", "is downloaded");
+    } else {
+      assertThat(said).contains("flavor= ", "pytorch-native-cpu").doesNotContain("is downloaded");
+    }
+  }
+
+  private void write(String name, String text) throws IOException {
+    Files.createDirectories(home.resolve(name).getParent());
+    Path file = Files.writeString(home.resolve(name), text);
+    Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rwx------"));
+  }
+}
