@@ -28,8 +28,8 @@ struct Dense {
   double* lowestScores;
   double** factorPointers;
   int* infos;
-  int firstBeam;
   int candidates;
+  int firstBeam;
   int spans;
 };
 

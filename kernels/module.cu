@@ -4,4 +4,5 @@
 #include "feed.cu"
 #include "fused.cu"
 #include "gather.cu"
+#include "maxima.cu"
 #include "scan.cu"

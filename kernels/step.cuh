@@ -20,7 +20,7 @@ enum Format { kFp32, kFp16, kBf16 };
 
 struct Logits {
   const char* values;  // [rows, stride], aligned to 16 bytes
-  int stride;          // a multiple of 8; what lies past the vocabulary is ignored
+  long long stride;    // a multiple of 8; what lies past the vocabulary is ignored
   int vocabulary;
   int format;
 };

@@ -44,9 +44,10 @@ CUfunc_st describe(const char* name, void (*)(Parameters...)) {
 #define DESCRIBE(name) describe<name>(#name, name)
 
 CUfunc_st kernels[] = {
-    DESCRIBE(advance_tables), DESCRIBE(dense_begin), DESCRIBE(dense_pick),   DESCRIBE(dense_pivot),
-    DESCRIBE(dense_rows),     DESCRIBE(dense_start), DESCRIBE(dense_update), DESCRIBE(feed_model),
-    DESCRIBE(gather_logits),  DESCRIBE(reverse),     DESCRIBE(scan_logits),  DESCRIBE(select_fused),
+    DESCRIBE(advance_tables), DESCRIBE(dense_begin),  DESCRIBE(dense_pick),   DESCRIBE(dense_pivot),
+    DESCRIBE(dense_rows),     DESCRIBE(dense_start),  DESCRIBE(dense_update), DESCRIBE(feed_model),
+    DESCRIBE(gather_logits),  DESCRIBE(group_maxima), DESCRIBE(reverse),      DESCRIBE(scan_logits),
+    DESCRIBE(select_fused),
 };
 
 }  // namespace

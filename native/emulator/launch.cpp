@@ -58,8 +58,9 @@ std::vector<char> copyArguments(CUfunction function, void** kernelParams, void**
 }
 
 // A struct hides which of its words are pointers, so any word that is a mapped address counts.
+// Linux maps heaps and stacks so high that two ints pass for one only if the second exceeds 20,000.
 void refuseHostPointers(CUctx_st& context, const std::vector<char>& arguments) {
-  constexpr uintptr_t kLowestMapping = 1ULL << 40, kPageMask = ~uintptr_t{4095};
+  constexpr uintptr_t kLowestMapping = 0x5000ULL << 32, kPageMask = ~uintptr_t{4095};
   for (size_t at = 0; at + sizeof(uintptr_t) <= arguments.size(); at += sizeof(uintptr_t)) {
     uintptr_t word;
     std::memcpy(&word, &arguments[at], sizeof word);

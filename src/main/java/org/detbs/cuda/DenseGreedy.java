@@ -88,7 +88,7 @@ final class DenseGreedy implements DeviceGreedy {
         dense.pointer(next);
         next += beams * parts[i] * Double.BYTES;
       }
-      dense.int32(firstBeam).int32(candidates).int32(spans(candidates));
+      dense.int32(candidates).int32(firstBeam).int32(spans(candidates));
     }
 
     void pick(boolean determinant) {

@@ -65,7 +65,7 @@ public final class Gpu implements AutoCloseable {
   }
 
   static void requireBeam(int size) {
-    if (size > MAX_BEAM) {
+    if (size < 1 || size > MAX_BEAM) {
       throw new IllegalArgumentException(
           "on a GPU the beam size is at most " + MAX_BEAM + ", not " + size + "; use the CPU");
     }

@@ -1,5 +1,7 @@
 package org.detbs.cuda;
 
+import java.nio.FloatBuffer;
+import org.detbs.search.HostLogits;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Objects;
@@ -83,13 +85,29 @@ public final class LogitsReader implements AutoCloseable {
       gpu.kernels.launch("gather_logits", Kernels.blocksFor(count), 1, arguments);
       answer.downloadAndWait(count * Float.BYTES);
     }
-    var values = output.asFloatBuffer();
     float[][] gathered = new float[tokens.length][];
-    for (int row = 0; row < tokens.length; row++) {
-      gathered[row] = new float[tokens[row].length];
-      values.get(gathered[row]);
+    Arrays.setAll(gathered, row -> new float[tokens[row].length]);
+    return fill(gathered, output);
+  }
+
+  float[][] blockMaxima(LogitsTensor logits) {
+    gpu.context.enter();
+    float[][] maxima = new float[logits.rows()][HostLogits.blocks(logits.vocabularySize())];
+    long bytes = (long) maxima.length * maxima[0].length * Float.BYTES;
+    ByteBuffer output = answer.reserve(bytes);
+    Arguments arguments = new Arguments().struct(logits.struct()).pointer(answer.address());
+    int tiles = Kernels.blocksFor(logits.stride() / LogitsTensor.CHUNK);
+    gpu.kernels.launch("group_maxima", logits.rows(), tiles, arguments);
+    answer.downloadAndWait(bytes);
+    return fill(maxima, output);
+  }
+
+  private static float[][] fill(float[][] rows, ByteBuffer from) {
+    FloatBuffer values = from.asFloatBuffer();
+    for (float[] row : rows) {
+      values.get(row);
     }
-    return gathered;
+    return rows;
   }
 
   @Override

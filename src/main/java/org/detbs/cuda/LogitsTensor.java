@@ -18,7 +18,7 @@ public record LogitsTensor(long address, int rows, int stride, int vocabularySiz
     }
   }
 
-  private static final int CHUNK = 8; // kChunk in logits.cuh
+  static final int CHUNK = 8; // kChunk in logits.cuh
   private static final int MAX_VOCABULARY = 1 << 22; // times MAX_BEAM, it is well within an int
 
   public LogitsTensor {
@@ -41,6 +41,6 @@ public record LogitsTensor(long address, int rows, int stride, int vocabularySiz
 
   /** Returns struct Logits. */
   Arguments struct() {
-    return new Arguments().pointer(address).int32(stride).int32(vocabularySize).int32(format.code);
+    return new Arguments().pointer(address).int64(stride).int32(vocabularySize).int32(format.code);
   }
 }
