@@ -2,6 +2,21 @@
 #include "reduce.cuh"
 #include "shortlist.cuh"
 
+// exp(x) for x <= 0 or NaN, to about one unit in the last place. Unlike expf, it is made of exactly
+// rounded operations alone, so every GPU, and the emulator, gives the same bits.
+DEVICE float expOfNegative(float x) {
+  constexpr float kRounder = 12582912.0f;  // adding 1.5 * 2^23 leaves an integer in the low bits
+  const float rounded = fmaf(x, 1.44269504f, kRounder);
+  const float twos = rounded - kRounder;
+  const float rest = fmaf(twos, -1.42860677e-6f, fmaf(twos, -0.693145752f, x));  // less twos * ln 2
+  const float taylor[] = {1 / 720.0f, 1 / 120.0f, 1 / 24.0f, 1 / 6.0f, 0.5f, 1, 1};
+  float series = 1 / 5040.0f;
+#pragma unroll
+  for (float coefficient : taylor) series = fmaf(series, rest, coefficient);
+  const float power = __uint_as_float((__float_as_uint(rounded) << 23) + __float_as_uint(1));
+  return x < -87 ? 0 : series * power;
+}
+
 // A thread's share of a log-sum-exp. Terms are fp32, which every GPU has plenty of; their sum is
 // not.
 struct RunningSum {
@@ -18,9 +33,9 @@ struct RunningSum {
     float terms = 0;
 #pragma unroll
     for (int i = 0; i < kChunk; ++i) {
-      if (bits >> i & 1) terms += expf((values[i] - highest) * scale);
+      if (bits >> i & 1) terms += expOfNegative((values[i] - highest) * scale);
     }
-    sum = sum * expf((top - highest) * scale) + terms;
+    sum = sum * expOfNegative((top - highest) * scale) + terms;
     top = highest;
   }
 

@@ -53,7 +53,13 @@ def compile_ptx(nvrtc: ctypes.CDLL, architecture: int) -> bytes:
 def assemble(ptxas: str, ptx: bytes, architecture: int) -> list[dict[str, str]]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "module.ptx").write_bytes(ptx)
-        command = [ptxas, "--verbose", "--fmad=false", f"--gpu-name=sm_{architecture}", "module.ptx"]
+        command = [
+            ptxas,
+            "--verbose",
+            "--fmad=false",
+            f"--gpu-name=sm_{architecture}",
+            "module.ptx",
+        ]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if result.returncode:
         sys.exit(f"ptxas, sm_{architecture}:\n{result.stderr}")
