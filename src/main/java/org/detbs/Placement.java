@@ -53,6 +53,9 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector sel
         try {
           return modelOn(0, options, requireCudaTorch);
         } catch (GpuException e) {
+          if (e.getCause() instanceof Torch.Unavailable) {
+            throw e; // The CPU has no libtorch either.
+          }
           if (options.precision() == Precision.FP16) {
             throw new GpuException("fp16 needs a GPU, and " + e.getMessage(), e);
           }

@@ -51,7 +51,7 @@ public final class CudaTorch {
     try {
       Torch.version();
     } catch (Torch.Unavailable e) {
-      throw new GpuException(e.getMessage() + "; its CUDA build is downloaded on first use", e);
+      throw new GpuException(e.getMessage() + "; docs/gpu.md says how to supply its CUDA build offline", e);
     }
     if (!Engine.getEngine("PyTorch").hasCapability(StandardCapabilities.CUDA)) {
       throw new GpuException(
