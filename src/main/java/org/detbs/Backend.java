@@ -1,12 +1,12 @@
 package org.detbs;
 
 import java.util.Locale;
+import java.util.function.IntFunction;
 import org.detbs.cuda.Gpu;
 import org.detbs.model.Arithmetic;
 import org.detbs.model.Dtype;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
-import org.detbs.select.BeamSelector;
 
 /** What load options come to on this machine: the model's arithmetic, and the selectors. */
 final class Backend implements AutoCloseable {
@@ -36,28 +36,27 @@ final class Backend implements AutoCloseable {
     };
   }
 
-  /** Throws unless the device and the selector can do what the options ask. */
-  void requireServes(DecodeOptions decode) {
+  /** Throws unless the device and the selector can search so, with a beam this wide. */
+  void requireServes(Strategy strategy, int width) {
     boolean named = options.selector() != LoadOptions.Selector.AUTO;
-    if (named && placement.selectsOnGpu() && !(decode.strategy() instanceof Determinantal)) {
+    if (named
+        && placement.selectsOnGpu()
+        && !(strategy instanceof Determinantal d && d.isPlain())) {
       throw new DecoderException(
-          "the CUDA selectors serve determinantal search only; use the selector auto or cpu");
+          "the CUDA selectors serve determinantal search only, without sampling or a kernel of"
+              + " one's own; use the selector auto or cpu");
     }
-    if (placement.gpu() != null && decode.beamSize() > Gpu.MAX_BEAM) {
+    if (placement.gpu() != null && width > Gpu.MAX_BEAM) {
       throw new DecoderException(
-          "on a GPU the beam size is at most "
-              + Gpu.MAX_BEAM
-              + ", not "
-              + decode.beamSize()
-              + "; use the CPU");
+          "on a GPU the beam size is at most " + Gpu.MAX_BEAM + ", not " + width + "; use the CPU");
     }
   }
 
   /** Returns a selector for one batch. */
-  Selector selector(Strategy strategy, SearchSettings search) {
-    return strategy instanceof Determinantal determinantal
-        ? placement.determinantal(search, determinantal.settings())
-        : new BeamSelector(search);
+  Selector selector(Strategy strategy, SearchSettings search, IntFunction<String> spelling) {
+    return placement.selectsOnGpu() && strategy instanceof Determinantal d && d.isPlain()
+        ? placement.cudaSelector(search, d.settings())
+        : strategy.cpuSelector(search, spelling);
   }
 
   /** Returns how large batches should be by default, and how many should run at once. */

@@ -34,7 +34,6 @@ final class DecodeJob implements Job<String, Translation> {
   private final @Nullable Determinantal oversampling;
 
   DecodeJob(LoadedModel model, Backend backend, DecodeOptions options) {
-    backend.requireServes(options);
     this.backend = backend;
     this.options = options;
     tokenizer = model.tokenizer();
@@ -62,6 +61,7 @@ final class DecodeJob implements Job<String, Translation> {
             options.minLength(),
             options.noRepeatNgram(),
             IntStream.concat(Arrays.stream(tokens.banned()), unknown).toArray());
+    backend.requireServes(options.strategy(), settings.beamSize());
   }
 
   @Override
@@ -94,10 +94,7 @@ final class DecodeJob implements Job<String, Translation> {
 
   @Override
   public Selector selector(List<Pending<Translation>> batch) {
-    Strategy strategy = options.strategy();
-    return strategy instanceof Determinantal d && d.isPlain()
-        ? backend.selector(strategy, settings)
-        : strategy.cpuSelector(settings, tokenizer::spelling);
+    return backend.selector(options.strategy(), settings, tokenizer::spelling);
   }
 
   private List<Hypothesis> rank(Outcome outcome) {

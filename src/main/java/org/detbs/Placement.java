@@ -4,6 +4,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import org.detbs.cases.CaseFile;
@@ -15,7 +16,6 @@ import org.detbs.model.CudaTorch;
 import org.detbs.model.Torch;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
-import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -71,14 +71,12 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector sel
     }
   }
 
-  /** Returns a selector for one batch. */
-  Selector determinantal(SearchSettings search, DeterminantalSettings settings) {
-    if (gpu == null || !selectsOnGpu()) {
-      return new DeterminantalSelector(search, settings);
-    }
+  /** Returns the CUDA selector for one batch, if this {@link #selectsOnGpu}. */
+  Selector cudaSelector(SearchSettings search, DeterminantalSettings settings) {
+    Gpu device = Objects.requireNonNull(gpu);
     return selector == LoadOptions.Selector.CUDA_DENSE
-        ? gpu.dense(search, settings)
-        : gpu.fused(search, settings);
+        ? device.dense(search, settings)
+        : device.fused(search, settings);
   }
 
   /** Returns the model's device, or null for the CPU. */

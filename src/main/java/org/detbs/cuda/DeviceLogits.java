@@ -48,6 +48,11 @@ public final class DeviceLogits implements Logits {
   }
 
   @Override
+  public float[][] blockMaxima() {
+    return reader.blockMaxima(tensor);
+  }
+
+  @Override
   public Selection explain(Selection selection) {
     boolean fp16 = tensor.format() == LogitsTensor.Format.FP16;
     return fp16 && selection.equals(Selection.NOT_A_NUMBER) ? OVERFLOW : selection;

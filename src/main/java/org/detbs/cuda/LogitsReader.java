@@ -1,10 +1,10 @@
 package org.detbs.cuda;
 
-import java.nio.FloatBuffer;
-import org.detbs.search.HostLogits;
 import java.nio.ByteBuffer;
+import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.Objects;
+import org.detbs.search.HostLogits;
 import org.detbs.search.Shortlist;
 import org.jspecify.annotations.Nullable;
 

@@ -51,7 +51,8 @@ public final class CudaTorch {
     try {
       Torch.version();
     } catch (Torch.Unavailable e) {
-      throw new GpuException(e.getMessage() + "; docs/gpu.md says how to supply its CUDA build offline", e);
+      throw new GpuException(
+          e.getMessage() + "; docs/gpu.md says how to supply its CUDA build offline", e);
     }
     if (!Engine.getEngine("PyTorch").hasCapability(StandardCapabilities.CUDA)) {
       throw new GpuException(

@@ -53,6 +53,8 @@ class EmulatedCommandsTest {
   @CsvSource({
     "--device cuda, pytorch-native-cpu is on the class path",
     "--device cpu --selector cuda-fused --strategy beam, determinantal search only",
+    "--device cpu --selector cuda-fused --sample, without sampling",
+    "--device cpu --selector cuda-fused --oversample 300, 'at most 256, not 300'",
     "--device cpu --selector cuda-dense -k 257, 'at most 256, not 257'",
   })
   void whatCannotRunIsRefusedByItsCause(String flags, String cause) {

@@ -23,6 +23,7 @@ import org.detbs.search.Outcome;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
 import org.detbs.select.BeamSelector;
+import org.detbs.select.StochasticSelector;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -77,6 +78,10 @@ class LogitsReaderTest {
         .withEqualsForType((a, b) -> a.floatValue() == b.floatValue(), Float.class)
         .isEqualTo(host.scan(count, masked, skipped));
     assertThat(device.gather(skipped)).isDeepEqualTo(host.gather(skipped));
+    assertThat(List.of(device.blockMaxima()))
+        .usingRecursiveComparison()
+        .withEqualsForType((a, b) -> a.floatValue() == b.floatValue(), Float.class)
+        .isEqualTo(List.of(host.blockMaxima()));
   }
 
   @ParameterizedTest
@@ -96,6 +101,9 @@ class LogitsReaderTest {
     assertSame(
         run(batch, model, new BeamSelector(search), search),
         run(batch, model.onHost(), new BeamSelector(search), search));
+    assertSame(
+        run(batch, model, new StochasticSelector(search, 7), search),
+        run(batch, model.onHost(), new StochasticSelector(search, 7), search));
   }
 
   @Test
