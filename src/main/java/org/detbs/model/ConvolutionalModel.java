@@ -36,7 +36,7 @@ final class ConvolutionalModel implements Model {
       decoder = resources.own(stack(loader, network.decoder()), IValue::close);
       output =
           resources.own(
-              TiledOutput.load(loader, network.output().without(pad)), OutputLayer::close);
+              OutputLayer.load(loader, network.output().without(pad)), OutputLayer::close);
     } catch (IOException | RuntimeException e) {
       resources.close();
       throw e;

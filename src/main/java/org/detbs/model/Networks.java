@@ -30,6 +30,7 @@ public final class Networks {
 
   /** Compiles the products, the output layer and the loader's methods, and then one more script. */
   static Script compile(String products, String more) {
-    return Script.compile(List.of(products, "transformer", "tiled_output", "entry_points", more));
+    return Script.compile(
+        List.of(products, "transformer", "tiled_output", "entry_points", "device_output", more));
   }
 }

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DeviceNeutralityTest {
   private static final Path SCRIPTS = Path.of("src/main/resources/org/detbs/model");
   private static final Pattern CPU_ONLY =
-      Pattern.compile("(products_onednn|products_int8|processor|tiled_output)\\..*");
+      Pattern.compile("(products_(onednn|int8|columns)|processor|tiled_output)\\..*");
 
   /** Weights and the CPU's logits are staged in this, on the host on purpose. */
   private static final String STAGING = "torch.empty(shape, dtype=dtype)";

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.detbs.Fixtures;
@@ -34,6 +35,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The model's GPU code, with tensors of CPU libtorch that the emulator takes for its own. */
 @OnEmulator
@@ -41,7 +43,7 @@ class DeviceOutputTest {
   private static final DeterminantalSettings SETTINGS =
       Beams.settings(DeterminantalSettings.Form.ADDITIVE, 0.1, 2);
 
-  private final List<Fixtures.Recorded> recorded = Fixtures.recorded(Fixtures.MARIAN).subList(0, 4);
+  private List<Fixtures.Recorded> recorded;
   private Checkpoint checkpoint;
   private SearchSettings search;
   private Gpu gpu;
@@ -49,8 +51,7 @@ class DeviceOutputTest {
   @BeforeEach
   void open() throws IOException {
     Torch.useThreads(1);
-    checkpoint = Checkpoint.read(Fixtures.MARIAN);
-    search = SearchSettings.unmasked(3, checkpoint.tokens().end());
+    read(Fixtures.MARIAN);
     gpu = new Gpu(0);
     Emulator.adoptTensors();
   }
@@ -61,8 +62,11 @@ class DeviceOutputTest {
     checkpoint.tokenizer().close();
   }
 
-  @Test
-  void givesTheCpusBeamsWithEachSelector() throws IOException {
+  @ParameterizedTest
+  @ValueSource(strings = {"marian", "nllb", "fairseq-conv", "fairseq-wmt19"})
+  void givesTheCpusBeamsWithEachSelector(String fixture) throws IOException {
+    checkpoint.tokenizer().close();
+    read(Fixtures.FOLDER.resolve(fixture));
     List<Outcome> expected = run(Arithmetic.cpuFp32(), new DeterminantalSelector(search, SETTINGS));
 
     for (Selector selector :
@@ -120,6 +124,12 @@ class DeviceOutputTest {
         assertThat(selection.failure()).contains(failure, "use bf16 or fp32");
       }
     }
+  }
+
+  private void read(Path fixture) throws IOException {
+    checkpoint = Checkpoint.read(fixture);
+    recorded = Fixtures.recorded(fixture).subList(0, 3);
+    search = SearchSettings.unmasked(3, checkpoint.tokens().end());
   }
 
   private Arithmetic lending(Dtype dtype) {
