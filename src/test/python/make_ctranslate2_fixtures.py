@@ -218,9 +218,8 @@ def main():
         added=((), ["</s>"]),
     )
     swish = random_network(2, activation=Activation.SWISH, layernorm_embedding=True)
-    of_version(
-        5, "int8", swish, "TransformerSpec", 5, {"with_source_bos": yes}, added=(["<s>"], ())
-    )
+    begins = {"with_source_bos": yes, "bos_token": np.frombuffer(b"k", np.int8)}
+    of_version(5, "int8", swish, "TransformerSpec", 5, begins, added=(["k"], ()))
     latest = random_network(2, activation=Activation.GELU)
     latest.config.layer_norm_epsilon = 0.01
     latest.decoder.scale_embeddings = False

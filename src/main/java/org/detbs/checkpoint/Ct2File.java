@@ -1,5 +1,7 @@
 package org.detbs.checkpoint;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
@@ -77,6 +79,19 @@ record Ct2File(
 
   boolean flag(String name, boolean absent) throws IOException {
     return number(name, absent ? 1 : 0) != 0;
+  }
+
+  /** Returns a variable that holds UTF-8. */
+  String text(String name, String absent) throws IOException {
+    if (!tensors.has(name)) {
+      return absent;
+    }
+    float[] values = tensors.vector(name, tensors.shape(name, 1)[0]).toArray();
+    byte[] bytes = new byte[values.length];
+    for (int i = 0; i < bytes.length; i++) {
+      bytes[i] = (byte) values[i];
+    }
+    return new String(bytes, UTF_8);
   }
 
   private static String string(Cursor in) throws IOException {

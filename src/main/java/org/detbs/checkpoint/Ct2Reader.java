@@ -33,10 +33,15 @@ record Ct2Reader(Path folder, Ct2File file, JsonFile config) {
   /** Before version 6, these settings were variables. */
   private static JsonFile oldConfig(Ct2File file) throws IOException {
     JsonObject json = new JsonObject();
+    String begin = file.text("bos_token", "<s>");
+    String end = file.text("eos_token", "</s>");
+    json.addProperty("bos_token", begin);
+    json.addProperty("eos_token", end);
+    json.addProperty("unk_token", file.text("unk_token", "<unk>"));
     json.addProperty("add_source_bos", file.flag("with_source_bos", false));
     json.addProperty("add_source_eos", file.flag("with_source_eos", false));
     if (!file.flag("user_decoder_start_tokens", false)) {
-      json.addProperty("decoder_start_token", file.flag("with_target_bos", true) ? "<s>" : "</s>");
+      json.addProperty("decoder_start_token", file.flag("with_target_bos", true) ? begin : end);
     }
     return new JsonFile(file.tensors().file(), json);
   }
