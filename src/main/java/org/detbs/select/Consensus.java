@@ -10,8 +10,7 @@ import java.util.List;
 public final class Consensus {
   private static final int ORDER = 4;
 
-  /** Probabilities are raised to this power, so that more than the best few have a say. */
-  private static final double FLATTENING = 0.5;
+  
 
   /** The log-quality of an output that agrees wholly with the others, over one that does not. */
   private static final double SHARPNESS = 10;
@@ -26,14 +25,13 @@ public final class Consensus {
   public static int[] pick(
       List<int[]> outputs, double[] logProbs, int k, DeterminantalSettings settings) {
     int size = outputs.size();
-    double[] votes = Arrays.stream(logProbs).map(logProb -> FLATTENING * logProb).toArray();
-    double logVotes = Scores.logSumExp(votes, size);
+    double logTotal = Scores.logSumExp(logProbs, size);
     long[][][] ngrams = outputs.stream().map(Consensus::ngrams).toArray(long[][][]::new);
     double[] logQualities = new double[size];
     for (int i = 0; i < size; i++) {
       for (int j = 0; j < size; j++) {
         logQualities[i] +=
-            SHARPNESS * Math.exp(votes[j] - logVotes) * agreement(ngrams[i], ngrams[j]);
+            SHARPNESS * Math.exp(logProbs[j] - logTotal) * agreement(ngrams[i], ngrams[j]);
       }
     }
     Similarity kernel = KernelRows.amongWhole(outputs, settings);
