@@ -152,7 +152,7 @@ public final class Determinantal extends Strategy {
     if (values.floor != null) {
       return values.floor;
     }
-    return objective() == Objective.ADDITIVE ? 2 : Double.POSITIVE_INFINITY;
+    return objective() == Objective.ADDITIVE ? 0.5 : Double.POSITIVE_INFINITY;
   }
 
   /** Returns n. */

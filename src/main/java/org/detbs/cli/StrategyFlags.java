@@ -75,7 +75,7 @@ final class StrategyFlags {
       names = "--floor",
       paramLabel = "NATS",
       description =
-          "Rule out candidates this far below the k-th best, or 'off' (default: 2 for additive,"
+          "Rule out candidates this far below the k-th best, or 'off' (default: 0.5 for additive,"
               + " off for product).")
   @Nullable String floor;
 
