@@ -80,13 +80,16 @@ CUctx_st& current() {
 }
 
 void requireIdle(const CUctx_st& context) {
-  require(context.stream.empty(), CUDA_ERROR_NOT_READY, "freeing what queued work may still use");
+  for (const Work& work : context.stream) {
+    require(work.queuedBy != std::this_thread::get_id(), CUDA_ERROR_NOT_READY,
+            "freeing what queued work may still use");
+  }
 }
 
 void synchronise(CUctx_st& context) {
   ++machine().counters.synchronisations;
   try {
-    for (auto& work : std::exchange(context.stream, {})) work();
+    for (auto& work : std::exchange(context.stream, {})) work.run();
   } catch (const Fault& fault) {
     context.sticky = fault.status;
     throw;

@@ -7,7 +7,17 @@
 #include <functional>
 #include <mutex>
 #include <string>
+#include <thread>
 #include <vector>
+
+// An entry of a stream.
+struct Work {
+  template <typename Body>
+  Work(Body body) : run(body) {}
+
+  std::function<void()> run;
+  std::thread::id queuedBy = std::this_thread::get_id();
+};
 
 // A device's primary context, the only kind there is.
 struct CUctx_st {
@@ -17,7 +27,7 @@ struct CUctx_st {
   // As on hardware, a fault in a kernel fails every later call.
   CUresult sticky = CUDA_SUCCESS;
   // Work waits here until the host synchronises, so a host that forgets to sees stale data.
-  std::vector<std::function<void()>> stream;
+  std::vector<Work> stream;
 };
 
 namespace emulator {
@@ -62,7 +72,8 @@ void setCurrent(CUcontext context);
 // The calling thread's context, which must be set, retained and free of faults.
 CUctx_st& current();
 
-// Faults if work is queued. The driver may wait for it before it frees something, but need not.
+// Faults if this thread has work queued. The driver may wait for it before it frees something, but
+// need not.
 void requireIdle(const CUctx_st& context);
 
 // Runs all the work that waits in the context's stream.
