@@ -20,16 +20,22 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
   /** Below this many rows, a product spends its time reading weights; do that once, not twice. */
   private static final int FEWEST_ROWS = 32;
 
+  /** From this many rows on, a larger batch gains little. */
+  private static final int AMPLE_ROWS = 512;
+
   /** What batching needs to know of a sentence. */
   interface Sized {
     int tokens();
 
     long bytes();
+
+    /** Returns the length limit, which the work is roughly in proportion to. */
+    int maxLength();
   }
 
   static Batching forCpu(int threads) {
     int threadsPerLane = (threads + MAX_LANES - 1) / MAX_LANES;
-    return new Batching(640, 4096, 1L << 30, threads / threadsPerLane);
+    return new Batching(1536, 4096, 768L << 20, threads / threadsPerLane);
   }
 
   /** One lane: all work on a device shares a stream. Half its memory is left for the rest. */
@@ -46,38 +52,54 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
   <T extends Sized> List<List<T>> split(List<T> sentences, int beamSize) {
     List<T> sorted = new ArrayList<>(sentences);
     sorted.sort(Comparator.comparingInt(sentence -> -sentence.tokens()));
-    List<List<T>> batches = fill(sorted, beamSize, 1);
+    List<List<T>> batches = fill(sorted, beamSize, Long.MAX_VALUE);
     long useful = Math.max(batches.size(), (long) sorted.size() * beamSize / FEWEST_ROWS);
     long wanted = Math.min(useful, (batches.size() + lanes - 1L) / lanes * lanes);
 
-    // Find the smallest share of the limits that makes no more batches than wanted.
-    double low = 0;
-    double high = 1;
-    for (int i = 0; i < 12; i++) {
-      double share = (low + high) / 2;
-      List<List<T>> smaller = fill(sorted, beamSize, share);
+    // Find the least work a batch that makes no more batches than wanted.
+    long low = 0;
+    long high = sorted.stream().mapToLong(Sized::maxLength).sum();
+    while (high - low > 1) {
+      long work = (low + high) / 2;
+      List<List<T>> smaller = fill(sorted, beamSize, work);
       if (smaller.size() <= wanted) {
         batches = smaller;
-        high = share;
+        high = work;
       } else {
-        low = share;
+        low = work;
       }
     }
-    return batches;
+    return batches.size() < 2 * lanes || lanes == 1 ? batches : taper(batches, beamSize);
   }
 
-  private <T extends Sized> List<List<T>> fill(List<T> sorted, int beamSize, double share) {
+  /** Halves the last batches, so that a lane that is done early does not wait long for the rest. */
+  private <T> List<List<T>> taper(List<List<T>> batches, int beamSize) {
+    List<List<T>> tapered = new ArrayList<>(batches.subList(0, batches.size() - lanes));
+    for (List<T> batch : batches.subList(batches.size() - lanes, batches.size())) {
+      int half = batch.size() / 2;
+      if (half * beamSize >= AMPLE_ROWS) {
+        tapered.addAll(List.of(batch.subList(0, half), batch.subList(half, batch.size())));
+      } else {
+        tapered.add(batch);
+      }
+    }
+    return tapered;
+  }
+
+  private <T extends Sized> List<List<T>> fill(List<T> sorted, int beamSize, long mostWork) {
     List<List<T>> batches = new ArrayList<>();
     for (int start = 0, end; start < sorted.size(); start = end) {
-      long sum = sorted.get(start).tokens();
-      long each = sorted.get(start).bytes(); // the longest sets the size of every one's cache
-      for (end = start + 1; end < sorted.size(); end++) {
+      long sum = 0;
+      long work = 0;
+      long each = 0; // the longest sets the size of every one's cache
+      for (end = start; end < sorted.size(); end++) {
         sum += sorted.get(end).tokens();
+        work += sorted.get(end).maxLength();
         each = Math.max(each, sorted.get(end).bytes());
-        double count = end + 1 - start;
-        if (sum > share * tokens
-            || count * beamSize > share * rows
-            || count * each > share * bytes) {
+        long count = end + 1L - start;
+        boolean fits =
+            sum <= tokens && work <= mostWork && count * beamSize <= rows && count * each <= bytes;
+        if (!fits && end > start) {
           break;
         }
       }

@@ -28,6 +28,11 @@ final class Window<I, R> {
     public int tokens() {
       return pending.sentence().source().length;
     }
+
+    @Override
+    public int maxLength() {
+      return pending.sentence().maxLength();
+    }
   }
 
   private final Job<I, R> job;

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.Checkpoint;
 import org.detbs.text.Languages;
@@ -20,7 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class AgainstPeersTest {
   static List<Path> models() {
-    return Fixtures.all();
+    return Stream.concat(Fixtures.all().stream(), Stream.of(Fixtures.DEMO)).toList();
   }
 
   static List<Path> modelsOfText() {

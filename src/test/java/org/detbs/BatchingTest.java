@@ -8,7 +8,12 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class BatchingTest {
-  private record Item(int id, int tokens, long bytes) implements Batching.Sized {}
+  private record Item(int id, int tokens, long bytes) implements Batching.Sized {
+    @Override
+    public int maxLength() {
+      return 2 * tokens + 10;
+    }
+  }
 
   @Test
   void everySentenceIsInOneBatchThatKeepsToTheLimits() {

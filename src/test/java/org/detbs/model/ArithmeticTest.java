@@ -29,6 +29,8 @@ import org.detbs.select.Definitions;
 import org.detbs.select.ForcedSelector;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each way of computing the products, held against transformers in fp32. */
 class ArithmeticTest {
@@ -120,13 +122,14 @@ class ArithmeticTest {
     }
   }
 
-  @Test
-  void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature() throws IOException {
+  @ParameterizedTest(name = "logits around {0}")
+  @ValueSource(ints = {0, 200, -200})
+  void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature(int centre) throws IOException {
     int size = 2049; // the last tile holds one token, which is masked
     Random random = new Random(1);
     float[] logits = new float[size];
     for (int v = 0; v < size; v++) {
-      logits[v] = v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (6 * random.nextGaussian());
+      logits[v] = v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (centre + 6 * random.nextGaussian());
     }
     var layer = new Linear(Weight.zeros(size, 4), Weight.of(size, 1, (v, column) -> logits[v]));
     Arithmetic arithmetic = Arithmetic.cpuFp32();
