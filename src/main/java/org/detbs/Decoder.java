@@ -64,7 +64,7 @@ public final class Decoder implements AutoCloseable {
   public static Decoder load(Path checkpoint, LoadOptions options) {
     Backend backend = Backend.choose(options);
     try {
-      LoadedModel model = LoadedModel.read(checkpoint, backend);
+      LoadedModel model = LoadedModel.read(checkpoint, options.pretokenized(), backend);
       return new Decoder(model, backend, options.threads(), Torch::useThreads);
     } catch (RuntimeException e) {
       backend.close();

@@ -29,12 +29,14 @@ public final class LoadOptions implements Serializable {
   private final Selector selector;
   private final Precision precision;
   private final int threads; // 0 for all cores
+  private final boolean pretokenized;
 
   private LoadOptions(Builder builder) {
     device = builder.device;
     selector = builder.selector;
     precision = builder.precision;
     threads = builder.threads;
+    pretokenized = builder.pretokenized;
   }
 
   /** Returns the best device at hand, in fp32, with all cores. */
@@ -51,7 +53,7 @@ public final class LoadOptions implements Serializable {
   public Builder toBuilder() {
     Builder builder = new Builder().device(device).selector(selector).precision(precision);
     builder.threads = threads;
-    return builder;
+    return builder.pretokenized(pretokenized);
   }
 
   /** Returns the device that was asked for. */
@@ -74,12 +76,18 @@ public final class LoadOptions implements Serializable {
     return threads == 0 ? Runtime.getRuntime().availableProcessors() : threads;
   }
 
+  /** Returns whether text is the model's tokens, separated by spaces. */
+  public boolean pretokenized() {
+    return pretokenized;
+  }
+
   /** Each setter throws {@link IllegalArgumentException} for a value out of range. */
   public static final class Builder {
     private String device = "auto";
     private Selector selector = Selector.AUTO;
     private Precision precision = Precision.FP32;
     private int threads;
+    private boolean pretokenized;
 
     private Builder() {}
 
@@ -107,6 +115,12 @@ public final class LoadOptions implements Serializable {
     /** Sets how many cores to use. */
     public Builder threads(int threads) {
       this.threads = Require.between("threads", threads, 1, 1024);
+      return this;
+    }
+
+    /** Sets whether text, in and out, is the model's tokens with spaces, less the special ones. */
+    public Builder pretokenized(boolean pretokenized) {
+      this.pretokenized = pretokenized;
       return this;
     }
 

@@ -19,9 +19,9 @@ record LoadedModel(
     Model model, Tokenizer tokenizer, SpecialTokens tokens, int sourceLimit, int targetLimit)
     implements AutoCloseable {
 
-  static LoadedModel read(Path path, Backend backend) {
+  static LoadedModel read(Path path, boolean pretokenized, Backend backend) {
     try {
-      Checkpoint checkpoint = Checkpoint.read(path);
+      Checkpoint checkpoint = Checkpoint.read(path, pretokenized);
       try {
         return new LoadedModel(
             Networks.load(checkpoint, backend.arithmetic()),

@@ -20,7 +20,9 @@ final class ModelFlags {
       names = {"-m", "--model"},
       required = true,
       paramLabel = "PATH",
-      description = "A checkpoint folder or file, or 'demo' for the bundled German-English model.")
+      description =
+          "A checkpoint folder or file, a name in the Hugging Face cache, or 'demo' for the bundled"
+              + " German-English model.")
   String model;
 
   @Option(
@@ -44,6 +46,11 @@ final class ModelFlags {
   @Option(names = "--threads", paramLabel = "N", description = "Cores to use (default: all).")
   @Nullable Integer threads;
 
+  @Option(
+      names = "--pretokenized",
+      description = "Take and give the model's tokens, separated by spaces, instead of text.")
+  boolean pretokenized;
+
   /** Returns the checkpoint that a value of {@code --model} names. */
   static Path resolve(String model) {
     if (!model.equals("demo")) {
@@ -61,7 +68,7 @@ final class ModelFlags {
     return Flags.checked(
         command,
         () -> {
-          LoadOptions.Builder builder = LoadOptions.builder();
+          LoadOptions.Builder builder = LoadOptions.builder().pretokenized(pretokenized);
           Flags.ifGiven(device, builder::device);
           Flags.ifGiven(selector, builder::selector);
           Flags.ifGiven(precision, builder::precision);
