@@ -91,6 +91,12 @@ final class ModelFiles {
   private record StoredRows(Path file, long offset, ElementType type, int columns)
       implements Weight.Reader {
     @Override
+    public Optional<Weight.Region> region() {
+      return Optional.of(new Weight.Region(file, offset))
+          .filter(region -> type == ElementType.F32 && offset % Float.BYTES == 0);
+    }
+
+    @Override
     public void read(int first, int count, FloatBuffer into) throws IOException {
       long position = offset + (long) first * columns * type.bytes;
       long end = position + (long) count * columns * type.bytes;

@@ -2,7 +2,9 @@ package org.detbs.checkpoint;
 
 import java.io.IOException;
 import java.nio.FloatBuffer;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A matrix that is read on demand, as float32, straight into its destination. A vector is a matrix
@@ -14,7 +16,15 @@ public record Weight(int rows, int columns, Reader reader) {
   public interface Reader {
     /** Puts rows from {@code first}, {@code count} of them, at the buffer's position. */
     void read(int first, int count, FloatBuffer into) throws IOException;
+
+    /** Returns where the values lie, if they can be used as they are. */
+    default Optional<Region> region() {
+      return Optional.empty();
+    }
   }
+
+  /** Where a file holds a matrix as float32, row by row, at a multiple of four bytes. */
+  public record Region(Path file, long offset) {}
 
   /** A matrix given by a formula. */
   @FunctionalInterface

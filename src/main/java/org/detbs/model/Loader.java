@@ -3,6 +3,7 @@ package org.detbs.model;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.Locale;
+import java.util.Optional;
 import org.detbs.checkpoint.Transformer.Attention;
 import org.detbs.checkpoint.Transformer.Layer;
 import org.detbs.checkpoint.Transformer.Linear;
@@ -16,6 +17,7 @@ import org.detbs.checkpoint.Weight;
  */
 record Loader(Script script, Arithmetic arithmetic) {
   private static final int MAX_BUFFER_FLOATS = 1 << 28; // a Java buffer ends at 2 GiB
+  private static final int MIN_MAPPED_FLOATS = 1 << 26;
 
   /** Builds a stack around its embedding, which the encoder and the decoder may share. */
   IValue stack(Stack stack, IValue embedding) throws IOException {
@@ -52,6 +54,13 @@ record Loader(Script script, Arithmetic arithmetic) {
   /** Returns a matrix on the network's device, in the network's type. */
   IValue tensor(Weight weight) throws IOException {
     int[] shape = {weight.rows(), weight.columns()};
+    Optional<Weight.Region> region = weight.reader().region();
+    if (region.isPresent() && isWorthMapping(weight)) {
+      int[] offset = {
+        (int) (region.get().offset() >> 30), (int) (region.get().offset() % (1 << 30))
+      };
+      return script.call("mapped", region.get().file().toString(), offset, shape);
+    }
     try (IValue staged = script.call("empty", shape, Dtype.FP32)) {
       int step = MAX_BUFFER_FLOATS / weight.columns();
       for (int first = 0; first < weight.rows(); first += step) {
@@ -62,6 +71,16 @@ record Loader(Script script, Arithmetic arithmetic) {
       }
       return script.call("placed", staged, arithmetic.device(), arithmetic.dtype());
     }
+  }
+
+  /**
+   * Only an embedding is this large. Few of its rows are ever read, and the output layer holds its
+   * own copy, so it can stay in the file.
+   */
+  private boolean isWorthMapping(Weight weight) {
+    return (long) weight.rows() * weight.columns() >= MIN_MAPPED_FLOATS
+        && arithmetic.device().equals("cpu")
+        && arithmetic.dtype() == Dtype.FP32;
   }
 
   private void addLayer(IValue stack, Layer layer, boolean normFirst) throws IOException {
