@@ -1,0 +1,70 @@
+package org.detbs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.lang.reflect.Constructor;
+import java.util.List;
+import java.util.function.IntConsumer;
+import org.detbs.corpus.Compression;
+import org.detbs.corpus.CorpusJob;
+import org.detbs.corpus.JsonLines;
+import org.detbs.corpus.Layout;
+import org.detbs.corpus.Lines;
+import org.detbs.corpus.StreamSink;
+import org.detbs.corpus.Task;
+import org.detbs.cuda.Gpu;
+import org.detbs.cuda.OnEmulator;
+import org.detbs.model.Torch;
+import org.junit.jupiter.api.Test;
+
+/** A corpus job with a replica on each of two emulated GPUs, both at work at once. */
+@OnEmulator
+class TwoDevicesTest {
+  private static final LoadOptions CPU = LoadOptions.builder().device("cpu").threads(1).build();
+  private static final int WINDOW = 4;
+  private static final String SCORE = "-\\d+\\.\\d+"; // The CPU may round a last digit otherwise.
+
+  @Test
+  void twoDevicesGiveTheOutputOfOneAndTheTextsOfTheCpu() throws Exception {
+    try (Decoder cpu = Decoder.load(Fixtures.MARIAN, CPU);
+        Decoder first = selectingOn(0);
+        Decoder second = selectingOn(1)) {
+      String spread = decode(first, second);
+
+      assertThat(second.description()).contains("cuda-fused on cuda:1");
+      assertThat(first.statistics().modelRows()).isPositive();
+      assertThat(second.statistics().modelRows()).isPositive();
+      assertThat(spread).hasLineCount(6 * WINDOW).isEqualTo(decode(first));
+      assertThat(spread.replaceAll(SCORE, "")).isEqualTo(decode(cpu).replaceAll(SCORE, ""));
+    }
+  }
+
+  /** The emulator cannot run libtorch, and no option puts a CPU model's selector past cuda:0. */
+  private static Decoder selectingOn(int ordinal) throws ReflectiveOperationException {
+    Placement placement = new Placement(new Gpu(ordinal), false, LoadOptions.Selector.CUDA_FUSED);
+    Backend backend = new Backend(CPU, placement);
+    Constructor<Decoder> decoder =
+        Decoder.class.getDeclaredConstructor(
+            LoadedModel.class, Backend.class, int.class, IntConsumer.class);
+    decoder.setAccessible(true);
+    IntConsumer useThreads = Torch::useThreads;
+    return decoder.newInstance(LoadedModel.read(Fixtures.MARIAN, backend), backend, 1, useThreads);
+  }
+
+  private static String decode(Decoder... replicas) throws IOException {
+    String text = String.join("\n", DecoderTest.shuffledSentences(6 * WINDOW));
+    InputStream in = new ByteArrayInputStream(text.getBytes(UTF_8));
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    DecodeOptions options = DecodeOptions.builder().beamSize(3).maxLength(6).build();
+    try (Lines lines = new Lines(in, "sentences", null, Layout.text(), false)) {
+      new CorpusJob<>(List.of(replicas), Task.decoding(options, new JsonLines()))
+          .run(lines, false, new StreamSink(out, Compression.NONE, WINDOW), results -> {});
+    }
+    return out.toString(UTF_8);
+  }
+}
