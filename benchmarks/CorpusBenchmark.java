@@ -46,7 +46,7 @@ final class CorpusBenchmark {
     Path folder = Files.createTempDirectory("detbs");
     try {
       CorpusBenchmark benchmark =
-          new CorpusBenchmark(Path.of(args[0]), sentences, args.length > 3 ? 64 : 6, folder);
+          new CorpusBenchmark(Path.of(args[0]), sentences, args.length > 3 ? 64 : 4, folder);
       benchmark.growth(small, large);
       benchmark.overhead(small);
       benchmark.leaks();
