@@ -53,7 +53,8 @@ class TwoDevicesTest {
             LoadedModel.class, Backend.class, int.class, IntConsumer.class);
     decoder.setAccessible(true);
     IntConsumer useThreads = Torch::useThreads;
-    return decoder.newInstance(LoadedModel.read(Fixtures.MARIAN, backend), backend, 1, useThreads);
+    return decoder.newInstance(
+        LoadedModel.read(Fixtures.MARIAN, false, backend), backend, 1, useThreads);
   }
 
   private static String decode(Decoder... replicas) throws IOException {
