@@ -28,7 +28,7 @@ final class ModelFlags {
   @Option(
       names = "--device",
       paramLabel = "NAME",
-      description = "auto (default), cpu, cuda or cuda:N.")
+      description = "auto (default), cpu, cuda or cuda:N; for decode and score, also a list.")
   @Nullable String device;
 
   @Option(
