@@ -61,7 +61,7 @@ record Loader(Script script, Arithmetic arithmetic) {
       };
       return script.call("mapped", region.get().file().toString(), offset, shape);
     }
-    try (IValue staged = script.call("empty", shape, Dtype.FP32)) {
+    try (IValue staged = script.call("staging", shape)) {
       int step = MAX_BUFFER_FLOATS / weight.columns();
       for (int first = 0; first < weight.rows(); first += step) {
         int count = Math.min(step, weight.rows() - first);
