@@ -24,6 +24,10 @@ final class Workers implements AutoCloseable {
   private final int lanes;
   private final IntConsumer useThreads;
 
+  // An exiting process unloads libtorch, which crashes any thread that is still inside it.
+  private final Thread onExit = new Thread(this::stopForExit, "detbs-exit");
+  private volatile boolean exiting;
+
   /** {@code useThreads} tells the model, on a batch's thread, how many cores the batch has. */
   Workers(int threads, int lanes, IntConsumer useThreads) {
     this.threads = threads;
@@ -38,6 +42,11 @@ final class Workers implements AutoCloseable {
               thread.setDaemon(true);
               return thread;
             });
+    try {
+      Runtime.getRuntime().addShutdownHook(onExit);
+    } catch (IllegalStateException e) {
+      // This is a shutdown hook's own decoder, and the exit waits for that hook.
+    }
   }
 
   /** Queues one call's batches. With fewer batches than lanes, each gets more cores. */
@@ -50,7 +59,7 @@ final class Workers implements AutoCloseable {
       try {
         pool.execute(task);
       } catch (RejectedExecutionException e) {
-        throw closed();
+        throw stopped();
       }
     }
     return new Running(futures);
@@ -59,6 +68,24 @@ final class Workers implements AutoCloseable {
   /** Stops every batch at its next step, and returns once none can touch the model. */
   @Override
   public void close() {
+    stop();
+    try {
+      Runtime.getRuntime().removeShutdownHook(onExit);
+    } catch (IllegalStateException e) {
+      // The process is exiting already, and the hook finds nothing left to stop.
+    }
+  }
+
+  private void stopForExit() {
+    exiting = true;
+    stop();
+  }
+
+  private RuntimeException stopped() {
+    return exiting ? new CancellationException("the process is exiting") : closed();
+  }
+
+  private void stop() {
     pool.shutdownNow().forEach(waiting -> ((Future<?>) waiting).cancel(false));
     boolean interrupted = false;
     while (!pool.isTerminated()) {
@@ -105,12 +132,12 @@ final class Workers implements AutoCloseable {
         Thread.currentThread().interrupt();
         throw new CancellationException("decoding was interrupted");
       } catch (CancellationException e) {
-        throw pool.isShutdown() ? closed() : e;
+        throw pool.isShutdown() ? stopped() : e;
       } catch (ExecutionException e) {
         if (e.getCause() instanceof Error error) {
           throw error;
         } else if (pool.isShutdown()) {
-          throw closed();
+          throw stopped();
         }
         throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
       } finally {

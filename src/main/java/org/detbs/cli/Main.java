@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 import org.detbs.DecoderException;
 import org.detbs.corpus.InputException;
@@ -85,6 +86,8 @@ public final class Main {
     Throwable cause = e instanceof UncheckedIOException unchecked ? unchecked.getCause() : e;
     if (cause instanceof IOException) {
       console.say("reading or writing failed: " + cause.getMessage());
+    } else if (cause instanceof CancellationException) {
+      console.say("stopped: " + cause.getMessage());
     } else {
       e.printStackTrace(console.err());
     }

@@ -93,6 +93,25 @@ class BrokenRunTest {
   }
 
   @Test
+  void aRunThatIsToldToEndLeavesLibtorchFirstAndResumes() throws Exception {
+    Path whole = unbroken("out.jsonl");
+    Path output = folder.resolve("ended.jsonl");
+
+    try (Child child = Child.start(List.of(), call(output))) {
+      while (size(output) == 0 && child.process().isAlive()) {
+        Thread.sleep(1);
+      }
+      child.process().toHandle().destroy();
+      Run ended = child.await();
+      assertThat(ended.out() + ended.err()).doesNotContain("fatal error", "\tat ");
+      assertThat(ended.status()).isEqualTo(128 + 15);
+    }
+
+    Run.of(call(output, "--resume"));
+    assertThat(output).hasSameBinaryContentAs(whole);
+  }
+
+  @Test
   void twoRunsCannotShareAnOutput() throws Exception {
     Path output = folder.resolve("shared.txt");
     try (Child first = Child.start(List.of(), "decode", "-m", MARIAN, "-o", output)) {
