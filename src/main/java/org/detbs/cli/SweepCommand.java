@@ -17,6 +17,7 @@ import java.util.UUID;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
+import org.detbs.Strategy;
 import org.detbs.corpus.Fingerprints;
 import org.detbs.corpus.InputException;
 import org.detbs.eval.Evaluation;
@@ -84,6 +85,12 @@ final class SweepCommand implements Callable<Integer> {
               + " authors, oversample, diverse-mbr.")
   List<String> series = Series.USUAL.stream().map(Series::id).toList();
 
+  @Option(names = "--ngram", paramLabel = "N", description = "The kernel's n (default: 2).")
+  int ngram = Strategy.determinantal().ngram();
+
+  @Option(names = "--decay", paramLabel = "D", description = "The kernel's decay (default: 0.1).")
+  double decay = Strategy.determinantal().decay();
+
   @Mixin SearchFlags search;
 
   private final Console console;
@@ -94,7 +101,14 @@ final class SweepCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    DecodeOptions base = Flags.checked(command, () -> search.builder().build());
+    DecodeOptions base =
+        Flags.checked(
+            command,
+            () ->
+                search
+                    .builder()
+                    .strategy(Strategy.determinantal().withNgram(ngram).withDecay(decay))
+                    .build());
     List<Setting> settings = Flags.checked(command, () -> settings(base));
     ExperimentFlags.Corpus corpus = experiment.read();
     List<Point> points = new ArrayList<>();

@@ -63,7 +63,9 @@ public enum Series {
   /** Returns what to decode with; for diverse MBR, the search that gives it its candidates. */
   DecodeOptions options(DecodeOptions base, int k, double value) {
     DecodeOptions.Builder options = base.toBuilder().beamSize(k);
-    Determinantal additive = Strategy.determinantal().withWeight(value);
+    Determinantal kernel =
+        base.strategy() instanceof Determinantal own ? own : Strategy.determinantal();
+    Determinantal additive = kernel.withWeight(value);
     Determinantal product = additive.withObjective(Determinantal.Objective.PRODUCT);
     Determinantal unfloored = additive.withFloor(Double.POSITIVE_INFINITY);
     DecodeOptions.Builder chosen =

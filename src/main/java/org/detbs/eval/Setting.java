@@ -6,7 +6,7 @@ import org.detbs.DecodeOptions;
 /** One point of a sweep: a series at one k and one value of its parameter. */
 public record Setting(int k, Series series, double value) {
   /**
-   * Returns the options to decode with.
+   * Returns the options to decode with. The determinantal series keep the base's n and decay.
    *
    * @throws IllegalArgumentException if k or the value is out of range
    */
