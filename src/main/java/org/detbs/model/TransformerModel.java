@@ -4,7 +4,6 @@ import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.List;
 import org.detbs.checkpoint.Transformer;
-import org.detbs.checkpoint.Transformer.Linear;
 import org.detbs.checkpoint.Transformer.Stack;
 import org.detbs.checkpoint.Weight;
 import org.detbs.search.Model;
@@ -36,7 +35,7 @@ public final class TransformerModel implements Model {
               : scope.own(loader.tensor(targetEmbedding));
       encoder = scope.own(loader.stack(network.encoder(), source));
       decoder = scope.own(loader.stack(network.decoder(), target));
-      output = OutputLayer.load(loader, without(pad, network.output()));
+      output = OutputLayer.load(loader, network.output().without(pad));
       scope.release(encoder);
       scope.release(decoder);
     }
@@ -92,19 +91,5 @@ public final class TransformerModel implements Model {
     decoder.close();
     encoder.close();
     script.close();
-  }
-
-  private static Linear without(int token, Linear layer) {
-    if (token < 0) {
-      return layer;
-    }
-    Weight bias = layer.bias();
-    return new Linear(
-        layer.weight(),
-        Weight.stack(
-            List.of(
-                bias.slice(0, token),
-                Weight.of(1, 1, (row, column) -> Double.NEGATIVE_INFINITY),
-                bias.slice(token + 1, bias.rows() - token - 1))));
   }
 }

@@ -10,8 +10,6 @@ import java.util.List;
 public final class Consensus {
   private static final int ORDER = 4;
 
-  
-
   /** The log-quality of an output that agrees wholly with the others, over one that does not. */
   private static final double SHARPNESS = 10;
 

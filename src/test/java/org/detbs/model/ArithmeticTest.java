@@ -129,7 +129,8 @@ class ArithmeticTest {
     Random random = new Random(1);
     float[] logits = new float[size];
     for (int v = 0; v < size; v++) {
-      logits[v] = v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (centre + 6 * random.nextGaussian());
+      logits[v] =
+          v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (centre + 6 * random.nextGaussian());
     }
     var layer = new Linear(Weight.zeros(size, 4), Weight.of(size, 1, (v, column) -> logits[v]));
     Arithmetic arithmetic = Arithmetic.cpuFp32();
