@@ -1,7 +1,7 @@
 """Measures detbs against CTranslate2 and transformers, interleaved, and writes a table and a plot.
 
 Workloads:
-  base     a random model of OPUS-MT's size, 256 sentences of news, 32 forced tokens, k=10; all systems
+  base     a random model of OPUS-MT's size, 256 news sentences, 32 forced tokens, k=10; all systems
   forced   the same model and text at k = 5, 10 and 20, in each precision; against CTranslate2
   natural  the demo model on the Tatoeba test set, ending naturally; against CTranslate2
 
