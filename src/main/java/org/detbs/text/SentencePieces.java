@@ -30,10 +30,14 @@ public final class SentencePieces implements Splitter {
 
   /** Takes a serialised model, and the file to blame for it. */
   public static SentencePieces of(byte[] model, Path file) throws IOException {
+    String damaged = file + " is not a SentencePiece model, or is cut off";
+    if (!PieceCheck.isSafe(model)) {
+      throw new IOException(damaged);
+    }
     try {
       return new SentencePieces(new SpTokenizer(model));
     } catch (EngineException e) {
-      throw new IOException(file + " is not a SentencePiece model, or is cut off", e);
+      throw new IOException(damaged, e);
     }
   }
 
