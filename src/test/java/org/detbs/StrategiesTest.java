@@ -35,7 +35,12 @@ class StrategiesTest {
     assertThat(Fixtures.texts(decode(3, Strategy.beam()))).containsExactly("aa", "ab", "ac");
     assertThat(
             Fixtures.texts(
-                decode(3, Strategy.determinantal().withKernel(sameFirstLetter).withWeight(5))))
+                decode(
+                    3,
+                    Strategy.determinantal()
+                        .withKernel(sameFirstLetter)
+                        .withWeight(5)
+                        .withFloor(2))))
         .containsExactly("aa", "ba", "ca");
   }
 

@@ -24,8 +24,8 @@ class DeviceNeutralityTest {
   private static final Pattern CPU_ONLY =
       Pattern.compile("(products_(onednn|int8|columns)|processor|tiled_output)\\..*");
 
-  /** Weights and the CPU's logits are staged in this, on the host on purpose. */
-  private static final String STAGING = "torch.empty(shape, dtype=dtype)";
+  /** These methods hold weights and the CPU's logits on the host, on purpose. */
+  private static final String ON_HOST = "  def (empty|staging|mapped)\\(.*\n(    .*\n)+";
 
   private static final Pattern FACTORY =
       Pattern.compile(
@@ -43,7 +43,9 @@ class DeviceNeutralityTest {
     }
     assertThat(scripts).contains(SCRIPTS.resolve("transformer.torchscript"));
     for (Path script : scripts) {
-      assertThat(strays(Files.readString(script).replace(STAGING, ""))).as("%s", script).isEmpty();
+      assertThat(strays(Files.readString(script).replaceAll(ON_HOST, "")))
+          .as("%s", script)
+          .isEmpty();
     }
   }
 
