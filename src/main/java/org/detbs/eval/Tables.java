@@ -14,6 +14,7 @@ import java.util.stream.Collectors;
 /** A sweep's points as CSV, and its comparisons as Markdown. */
 public final class Tables {
   private static final int RESAMPLES = 2000;
+  private static final double NEAR = 0.005; // of diversity
 
   private Tables() {}
 
@@ -122,7 +123,10 @@ public final class Tables {
             + table(rows, "series", "median BLEU", "over diverse", "over stochastic"));
   }
 
-  /** Returns each sentence's median BLEU where a series first passes a diversity. */
+  /**
+   * Returns each sentence's median BLEU where a series first passes a diversity, or else at a point
+   * that is just beyond it, which is no flattery.
+   */
   static Optional<double[]> at(double diversity, List<Point> points) {
     for (int i = 0; i < points.size(); i++) {
       Point from = points.get(i);
@@ -137,7 +141,10 @@ public final class Tables {
         return Optional.of(between);
       }
     }
-    return Optional.empty();
+    return points.stream()
+        .filter(point -> point.diversity() >= diversity && point.diversity() <= diversity + NEAR)
+        .findFirst()
+        .map(point -> point.evaluation().medianBleus());
   }
 
   /** Returns the mean difference and its interval. */

@@ -30,6 +30,8 @@ class ComparisonTest {
         Tables.markdown(
             List.of(
                 point(Series.DIVERSE, 0.8, 0.35, 25, 27),
+                point(Series.OVERSAMPLE, 2, 0.352, 28, 30),
+                point(Series.ADDITIVE, 1, 0.36, 28, 30),
                 point(Series.PRODUCT, 0.5, 0.25, 30.5, 32.5),
                 point(Series.PRODUCT, 2, 0.5, 26, 28),
                 point(Series.PRODUCT, 1, 0.3, 30, 32)));
@@ -37,6 +39,8 @@ class ComparisonTest {
     assertThat(tables)
         .contains("| determinantal, product | weight 1 | 31.00 |")
         .contains("| diverse beam search | none |")
+        .contains("| determinantal, oversampled | 29.00 | +3.00")
+        .contains("| determinantal, additive | its grid does not span")
         .contains("| determinantal, product | 30.00 | +4.00 (+4.00 to +4.00) |");
   }
 
