@@ -1,6 +1,7 @@
 // Into an int8 product, and out of it.
 #pragma once
 
+#include "activation.h"
 #include "lanes.h"
 #include "tensor.h"
 
@@ -31,8 +32,6 @@ inline bool quantise(Matrix x, Tensor<uint8_t, 2> bytes, Matrix scales) {
   return true;
 }
 
-enum Activation : int64_t { kNone, kRelu, kSwish };
-
 // Replaces y by the activation of y * scale + bias.
 inline bool rescale(Matrix y, Matrix scales, Vector bias, int64_t activation) {
   const int64_t width = y.size(1);
@@ -43,9 +42,7 @@ inline bool rescale(Matrix y, Matrix scales, Vector bias, int64_t activation) {
     const float scale = *scales.at(row);
     for (int64_t i = 0; i < width; i += kLanes) {
       Floats z = load(own + i, width - i) * scale + load(biases + i, width - i);
-      if (activation == kRelu) z = larger(Floats{}, z);
-      if (activation == kSwish) z /= 1 + exp(smaller(all(80), -z));
-      store(own + i, z, width - i);
+      store(own + i, activated(z, activation), width - i);
     }
   });
   return true;

@@ -18,8 +18,20 @@ using Ints = int32_t __attribute__((vector_size(4 * kLanes)));
 
 constexpr float kInfinity = __builtin_inff();
 
+constexpr int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
+constexpr int64_t ceiling(int64_t count, int64_t unit) { return (count + unit - 1) / unit; }
+
+// Runs body(i, j) with no loop left, so that the arrays that it indexes can live in registers.
+template <int Outer, int Inner, class Body>
+__attribute__((always_inline)) inline void unrolled(Body body) {
+#pragma GCC unroll 32
+  for (int i = 0; i < Outer * Inner; i++) body(i / Inner, i % Inner);
+}
+
 // A load or a store touches only the first `count` floats, if those are fewer than the lanes.
 // A load gives zero for the rest. `stream` writes past the cache, to an aligned address.
+// `dot_bytes` gives each lane a . b + c . d over its four bytes, with b and d signed. The first
+// two bytes' products share a sum of 16 bits, as do the last two's, and those must not overflow.
 #ifdef __AVX512F__
 constexpr Ints kLane = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
@@ -33,6 +45,11 @@ inline void store(float* to, Floats x, int64_t count = kLanes) {
 inline void stream(float* to, Floats x) { _mm512_stream_ps(to, x); }
 inline void store_bytes(uint8_t* to, Ints x, int64_t count) {
   _mm512_mask_cvtepi32_storeu_epi8(to, first(count), (__m512i)x);
+}
+inline Ints dot_bytes(Ints a, Ints b, Ints c, Ints d) {
+  __m512i halves = _mm512_add_epi16(_mm512_maddubs_epi16((__m512i)a, (__m512i)b),
+                                    _mm512_maddubs_epi16((__m512i)c, (__m512i)d));
+  return (Ints)_mm512_madd_epi16(halves, _mm512_set1_epi16(1));
 }
 #else
 constexpr Ints kLane = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -54,9 +71,27 @@ inline void store_bytes(uint8_t* to, Ints x, int64_t count) {
     for (int i = 0; i < count; i++) to[i] = static_cast<uint8_t>(x[i]);
   }
 }
+inline Ints dot_bytes(Ints a, Ints b, Ints c, Ints d) {
+  __m256i halves = _mm256_add_epi16(_mm256_maddubs_epi16((__m256i)a, (__m256i)b),
+                                    _mm256_maddubs_epi16((__m256i)c, (__m256i)d));
+  return (Ints)_mm256_madd_epi16(halves, _mm256_set1_epi16(1));
+}
 #endif
 
 inline Floats all(float x) { return x - Floats{}; }
+
+inline Ints load_words(const uint8_t* from) {
+  Ints words;
+  __builtin_memcpy(&words, from, sizeof words);
+  return words;
+}
+
+// Returns the same four bytes in every lane.
+inline Ints all_words(const uint8_t* from) {
+  int32_t word;
+  __builtin_memcpy(&word, from, sizeof word);
+  return word + Ints{};
+}
 
 // Returns x in the first `count` lanes, and `rest` in the others.
 inline Floats only(Floats x, int64_t count, float rest) {
@@ -95,16 +130,16 @@ inline Floats across_each(Floats (&x)[kLanes], Combine combine) {
 // A float below 2^22 that has this added is rounded, and its low bits hold the integer.
 constexpr float kRounder = 0x1.8p23f;
 
-// e^x = 2^n e^r, with Taylor's series for the small r: within 3e-7 for x from -80 to 88. Lower x
-// counts as -80, which keeps clear of the slow subnormal numbers. NaN stays NaN.
+// e^x = 2^n 2^f, with a minimax polynomial for the fraction f: within 3e-7 + 2e-8 |x| for x from
+// -80 to 88. Lower x counts as -80, which keeps clear of the slow subnormal numbers. NaN stays NaN.
 inline Floats exp(Floats x) {
+  constexpr float kLog2E = 1.44269504f;
   x = larger(all(-80), x);
-  Floats rounded = x * 1.44269504f + kRounder;
-  Floats n = rounded - kRounder;
-  Floats r = x - n * 0.693145752f - n * 1.42860677e-6f;  // log 2, in two parts
-  Floats series = 1.0f / 24 + r * (1.0f / 120 + r * (1.0f / 720));
-  series = 1 + r * (1 + r * (1.0f / 2 + r * (1.0f / 6 + r * series)));
-  return series * (Floats)((((Ints)rounded + 127) & 0xff) << 23);
+  Floats biased = x * kLog2E + (kRounder + 127);  // Its low bits are the exponent field of 2^n.
+  Floats f = x * kLog2E - (biased - (kRounder + 127));
+  Floats series = 0.0555073374f + f * (0.0096715127f + f * 0.00132647273f);
+  series = 1 + f * (0.693146978f + f * (0.240222421f + f * series));
+  return series * (Floats)((Ints)biased << 23);
 }
 
 }  // namespace passes

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "attention.h"
+#include "float_product.h"
+#include "integer_product.h"
 #include "integers.h"
 #include "logits.h"
 #include "norm.h"
@@ -68,6 +70,9 @@ void boxed(uint64_t* stack, uint64_t, uint64_t) {
   aoti_torch_library_def(schemas, #name "(" arguments ") -> ()"); \
   aoti_torch_library_impl(functions, #name, boxed<name>)
 
+#define INTEGERS "Tensor bytes, Tensor scales, Tensor packed, Tensor columns, "
+#define LOGITS "Tensor(a!) scratch, Tensor(b!) logits, Tensor(c!) tops, Tensor(d!) sums, float t"
+
 __attribute__((constructor)) void register_operators() {
   void* schemas = nullptr;
   void* functions = nullptr;
@@ -82,6 +87,13 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(quantise, "Tensor x, Tensor(a!) bytes, Tensor(b!) scales");
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");
+
+  OPERATOR(pack_floats, "Tensor weight, Tensor(a!) packed");
+  OPERATOR(multiply_floats, "Tensor x, Tensor packed, Tensor bias, int activation, Tensor(a!) y");
+  OPERATOR(float_logits, "Tensor x, Tensor packed, Tensor bias, " LOGITS);
+  OPERATOR(pack_integers, "Tensor weight, Tensor(a!) packed, Tensor(b!) columns");
+  OPERATOR(multiply_integers, INTEGERS "int activation, Tensor(a!) y");
+  OPERATOR(integer_logits, INTEGERS LOGITS);
 }
 
 }  // namespace

@@ -58,6 +58,8 @@ class Tensor {
   bool valid_;
 };
 
+constexpr int64_t kBlock = 64;  // columns: HostLogits.BLOCK, and the unit of packed weights
+
 using Vector = Tensor<float, 1>;
 using Matrix = Tensor<float, 2>;
 using Indices = Tensor<int64_t, 1>;

@@ -33,7 +33,7 @@ final class Backend implements AutoCloseable {
     }
     Arithmetic arithmetic =
         switch (options.precision()) {
-          case FP32 -> Arithmetic.cpuFp32(options.threads() / batching().lanes());
+          case FP32 -> Arithmetic.cpuFp32();
           case BF16 -> Arithmetic.cpuBf16().orElseThrow(() -> lacks("bf16", "x86-64 with AVX-512"));
           case INT8 -> Arithmetic.cpuInt8().orElseThrow(() -> lacks("int8", "x86-64"));
           case FP16 ->

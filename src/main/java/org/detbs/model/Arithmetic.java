@@ -2,8 +2,7 @@ package org.detbs.model;
 
 import ai.djl.engine.EngineException;
 import ai.djl.pytorch.jni.IValue;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -25,12 +24,14 @@ public record Arithmetic(
     Dtype productDtype,
     Passes passes,
     @Nullable Gpu gpu) {
-  /** The library behind the matrix products; each has a script of its name. */
+  /** What computes the matrix products; each has a script of its name. */
   public enum Products {
     PLAIN,
-    MKL,
     ONEDNN,
-    INT8,
+    ONEDNN_INT8,
+    /** These two are part of the native passes. */
+    NATIVE,
+    NATIVE_INT8,
     /** No products at all, but a choice of columns. */
     COLUMNS
   }
@@ -38,17 +39,12 @@ public record Arithmetic(
   /** Set to true, this system property keeps the CPU to libtorch's ordinary operators. */
   private static final String PLAIN_PROPERTY = "detbs.plain";
 
-  /**
-   * Returns fp32 on the CPU. x86-64's libtorch has two libraries for it. MKL is the faster on
-   * Intel's processors, but lays weights out for a number of threads, so it serves batches that
-   * have one.
-   */
-  public static Arithmetic cpuFp32(int threadsPerBatch) {
+  /** Returns fp32 on the CPU. */
+  public static Arithmetic cpuFp32() {
     if (!Processor.isX86() || Boolean.getBoolean(PLAIN_PROPERTY)) {
       return onCpu(Products.PLAIN, Dtype.FP32);
     }
-    boolean mkl = threadsPerBatch == 1 && Processor.isIntel();
-    return onCpu(mkl ? Products.MKL : Products.ONEDNN, Dtype.FP32);
+    return onCpu(passesOnCpu() == Passes.PLAIN ? Products.ONEDNN : Products.NATIVE, Dtype.FP32);
   }
 
   /** Returns bf16 products, if this processor has the instructions for them. */
@@ -59,14 +55,16 @@ public record Arithmetic(
     return Optional.of(onCpu(Products.ONEDNN, Dtype.BF16)).filter(a -> ask("has_onednn_bf16"));
   }
 
-  /** Returns int8 products, if this processor can run them. */
+  /** Returns int8 products, if this processor can run them. Only oneDNN's make use of VNNI. */
   public static Optional<Arithmetic> cpuInt8() {
-    return Optional.of(onCpu(Products.INT8, Dtype.FP32)).filter(a -> ask("has_int8"));
+    if (passesOnCpu() != Passes.PLAIN && !Processor.hasVnni()) {
+      return Optional.of(onCpu(Products.NATIVE_INT8, Dtype.FP32));
+    }
+    return Optional.of(onCpu(Products.ONEDNN_INT8, Dtype.FP32)).filter(a -> ask("has_int8"));
   }
 
   static Arithmetic onCpu(Products products, Dtype productDtype) {
-    Passes passes = Boolean.getBoolean(PLAIN_PROPERTY) ? Passes.PLAIN : Passes.best();
-    return new Arithmetic("cpu", Dtype.FP32, products, productDtype, passes, null);
+    return new Arithmetic("cpu", Dtype.FP32, products, productDtype, passesOnCpu(), null);
   }
 
   /** Returns arithmetic on a GPU, all of it in one type. */
@@ -80,7 +78,7 @@ public record Arithmetic(
    * each shape that it meets, so rows are rounded up, by at most 3% once there are many.
    */
   int paddedRows(int rows) {
-    if (products != Products.ONEDNN && products != Products.INT8) {
+    if (products != Products.ONEDNN && products != Products.ONEDNN_INT8) {
       return rows;
     }
     int unit = Math.max(rows > 32 ? 4 : 1, Integer.highestOneBit(rows) / 32);
@@ -94,20 +92,35 @@ public record Arithmetic(
 
   /** Compiles these products and passes, the Transformer, the output layers, and any more. */
   Script compile(String... more) {
-    List<String> names = new ArrayList<>();
-    names.add("products_" + products.name().toLowerCase(Locale.ROOT));
-    names.addAll(List.of("transformer", "tiled_output", "entry_points", "device_output"));
-    names.addAll(List.of(more));
-    return Script.compile(
-        passes.source() + names.stream().map(Script::resource).collect(Collectors.joining()));
+    return Script.compile(source() + resources(more));
+  }
+
+  /** Returns TorchScript that ends inside the class Net, so that more methods can follow. */
+  String source() {
+    boolean own = products == Products.NATIVE || products == Products.NATIVE_INT8;
+    return passes.around(
+        resources(
+            "products_" + products.name().toLowerCase(Locale.ROOT),
+            own ? "products_in_blocks" : "tile_after_product",
+            "transformer",
+            "tiled_output",
+            "entry_points",
+            "device_output"));
+  }
+
+  private static String resources(String... names) {
+    return Arrays.stream(names).map(Script::resource).collect(Collectors.joining());
+  }
+
+  private static Passes passesOnCpu() {
+    return Boolean.getBoolean(PLAIN_PROPERTY) ? Passes.PLAIN : Passes.best();
   }
 
   private static boolean ask(String question) {
     if (!Processor.isX86()) {
       return false;
     }
-    try (Script script =
-        Script.compile(Script.resource("products_int8") + Script.resource("processor"))) {
+    try (Script script = Script.compile(resources("products_onednn_int8", "processor"))) {
       try (IValue answer = script.call(question)) {
         return answer.toBoolean();
       } catch (EngineException e) {

@@ -30,10 +30,6 @@ final class Loader implements AutoCloseable {
   Loader(Script script, Arithmetic arithmetic) {
     this.script = script;
     this.arithmetic = arithmetic;
-    if (arithmetic.products() == Arithmetic.Products.MKL) {
-      // Weights packed for two threads are as fast on one, and a lone sentence can still use two.
-      Torch.useThreads(2);
-    }
   }
 
   Script script() {

@@ -45,11 +45,12 @@ public enum Passes {
     }
   }
 
-  /** Returns the TorchScript that defines the passes. */
-  String source() {
+  /** Returns TorchScript that uses the passes, together with that which defines them. */
+  String around(String source) {
     return this == PLAIN
-        ? Script.resource("passes_plain")
-        : Script.resource("passes_native").replace("ops.PASSES.", "ops.detbs_" + this + ".");
+        ? Script.resource("passes_plain") + source
+        : (Script.resource("passes_native") + source)
+            .replace("ops.PASSES.", "ops.detbs_" + this + ".");
   }
 
   @Override

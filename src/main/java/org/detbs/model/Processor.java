@@ -10,8 +10,8 @@ final class Processor {
     return List.of("amd64", "x86_64").contains(System.getProperty("os.arch"));
   }
 
-  static boolean isIntel() {
-    return words("vendor_id").contains("GenuineIntel");
+  static boolean hasVnni() {
+    return has("avx512_vnni") || has("avx_vnni");
   }
 
   /** Takes instruction sets by Linux's names, with spaces between them. */

@@ -39,7 +39,10 @@ final class TiledOutput implements OutputLayer {
             List.of(layer.bias(), Weight.of(spare, 1, (r, c) -> Double.NEGATIVE_INFINITY)));
     Script script = loader.script();
     try (Scope scope = new Scope()) {
-      IValue tiles = scope.own(script.call("tiles", loader.arithmetic().productDtype()));
+      IValue tiles =
+          scope.own(
+              script.call(
+                  "tiles", TILE_BLOCKS * HostLogits.BLOCK, loader.arithmetic().productDtype()));
       for (int block = 0; block < blocks; block += TILE_BLOCKS) {
         int first = block * HostLogits.BLOCK;
         int count = Math.min(TILE_BLOCKS, blocks - block) * HostLogits.BLOCK;

@@ -32,8 +32,8 @@ import org.detbs.select.ForcedSelector;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each way of computing the products, held against transformers in fp32. */
 class ArithmeticTest {
@@ -85,21 +85,20 @@ class ArithmeticTest {
 
   @ParameterizedTest
   @EnumSource(Passes.class)
-  void everyKindOfPassesIsExactInFp32AndCloseInInt8(Passes passes) throws IOException {
+  void everyKindOfPassesAndProductsIsExactInFp32AndCloseInInt8(Passes passes) throws IOException {
     assumeTrue(passes.isAvailable());
     Function<Products, Arithmetic> with =
         products -> new Arithmetic("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
 
     assertThat(meanError(with.apply(Products.PLAIN))).isLessThan(1e-4);
-    assertThat(meanError(with.apply(int8().products()))).isBetween(1e-4, 0.1);
-  }
-
-  @ParameterizedTest
-  @EnumSource(names = {"MKL", "ONEDNN"})
-  void eachLibraryIsExactInFp32WhoeverMadeTheProcessor(Products products) throws IOException {
-    assumeTrue(Processor.isX86());
-
-    assertThat(meanError(Arithmetic.onCpu(products, Dtype.FP32))).isLessThan(1e-4);
+    if (Processor.isX86()) {
+      assertThat(meanError(with.apply(Products.ONEDNN))).isLessThan(1e-4);
+      assertThat(meanError(with.apply(Products.ONEDNN_INT8))).isBetween(1e-4, 0.1);
+    }
+    if (passes != Passes.PLAIN) {
+      assertThat(meanError(with.apply(Products.NATIVE))).isLessThan(1e-4);
+      assertThat(meanError(with.apply(Products.NATIVE_INT8))).isBetween(1e-4, 0.1);
+    }
   }
 
   @Test
@@ -134,9 +133,10 @@ class ArithmeticTest {
     }
   }
 
-  @ParameterizedTest(name = "logits around {0}")
-  @ValueSource(ints = {0, 200, -200})
-  void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature(int centre) throws IOException {
+  @ParameterizedTest(name = "logits around {0}, plain products {1}")
+  @CsvSource({"0, false", "200, false", "-200, false", "200, true", "-200, true"})
+  void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature(int centre, boolean plainProducts)
+      throws IOException {
     int size = 2049; // the last tile holds one token, which is masked
     Random random = new Random(1);
     float[] logits = new float[size];
@@ -145,7 +145,8 @@ class ArithmeticTest {
           v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (centre + 6 * random.nextGaussian());
     }
     var layer = new Linear(Weight.zeros(size, 4), Weight.of(size, 1, (v, column) -> logits[v]));
-    Arithmetic arithmetic = Arithmetic.cpuFp32(1);
+    Arithmetic arithmetic =
+        plainProducts ? Arithmetic.onCpu(Products.PLAIN, Dtype.FP32) : Arithmetic.cpuFp32();
     try (Script script = arithmetic.compile()) {
       Loader loader = new Loader(script, arithmetic);
       try (OutputLayer output = TiledOutput.load(loader, layer);

@@ -23,7 +23,7 @@ class DeviceNeutralityTest {
   private static final Path SCRIPTS = Path.of("src/main/resources/org/detbs/model");
   private static final Pattern CPU_ONLY =
       Pattern.compile(
-          "(products_(mkl|onednn|int8|columns)|passes_native|processor|tiled_output)\\..*");
+          "(products_((onednn|native)(_int8)?|in_blocks|columns)|passes_native|processor|tiled_output)\\..*");
 
   /** These methods hold weights and the CPU's logits on the host, on purpose. */
   private static final String ON_HOST = "  def (empty|mapped)\\(.*\n(    .*\n)+";

@@ -67,8 +67,7 @@ class DeviceOutputTest {
   void givesTheCpusBeamsWithEachSelector(String fixture) throws IOException {
     checkpoint.tokenizer().close();
     read(Fixtures.FOLDER.resolve(fixture));
-    List<Outcome> expected =
-        run(Arithmetic.cpuFp32(1), new DeterminantalSelector(search, SETTINGS));
+    List<Outcome> expected = run(Arithmetic.cpuFp32(), new DeterminantalSelector(search, SETTINGS));
 
     for (Selector selector :
         List.of(

@@ -37,7 +37,7 @@ class LoaderTest {
             return Optional.of(new Weight.Region(file, offset));
           }
         };
-    Arithmetic arithmetic = Arithmetic.cpuFp32(1);
+    Arithmetic arithmetic = Arithmetic.cpuFp32();
 
     try (Script script = arithmetic.compile();
         IValue tensor = new Loader(script, arithmetic).tensor(new Weight(SIDE, SIDE, inPlace))) {

@@ -111,7 +111,7 @@ class NetworksTest {
   @ParameterizedTest
   @ValueSource(strings = {"fairseq-conv", "fairseq-wmt19"})
   void eachHypothesisOfABeamScoresAsItDoesAlone(String name) throws IOException {
-    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), Arithmetic.cpuFp32(1))) {
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), Arithmetic.cpuFp32())) {
       List<Recorded> recorded = loaded.recorded();
       SearchSettings settings = SearchSettings.unmasked(11, loaded.end());
       List<Sentence> batch =

@@ -91,8 +91,8 @@ class PassesTest {
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
     Torch.useThreads(threads);
     String rest = Script.resource("transformer") + TRIALS;
-    plain = Script.compile(Passes.PLAIN.source() + rest);
-    fast = Script.compile(passes.source() + rest);
+    plain = Script.compile(Passes.PLAIN.around(rest));
+    fast = Script.compile(passes.around(rest));
   }
 
   @AfterParameterizedClassInvocation

@@ -1,0 +1,106 @@
+// Matrix products in fp32.
+#pragma once
+
+#include "logits.h"
+#include "tiles.h"
+
+namespace passes {
+
+using PackedFloats = Tensor<float, 3>;  // [blocks, inputs, kBlock]
+
+inline bool fits(PackedFloats packed, int64_t inputs) {
+  return inputs > 0 && packed.size(1) == inputs && packed.size(2) == kBlock &&
+         packed.stride(1) == kBlock;
+}
+
+// Lays out a weight of [outputs, inputs], and fills the last block with zeros.
+inline bool pack_floats(Matrix weight, PackedFloats packed) {
+  const int64_t inputs = weight.size(1);
+  if (!fits(packed, inputs) || packed.size(0) != ceiling(weight.size(0), kBlock)) return false;
+  for_each(packed.size(0), [&](int64_t block) {
+    for (int64_t start = 0; start < inputs; start += kLanes) {
+      for (int64_t column = 0; column < kBlock; column++) {
+        const int64_t output = block * kBlock + column;
+        Floats own = {};
+        if (output < weight.size(0)) own = load(weight.at(output, start), inputs - start);
+        float* to = packed.at(block, start) + column;
+        for (int64_t i = 0, end = least(kLanes, inputs - start); i < end; i++) {
+          to[i * kBlock] = own[i];
+        }
+      }
+    }
+  });
+  return true;
+}
+
+// The product over `count` inputs from `first` on. The part that starts at 0 has the bias.
+struct FloatProduct {
+  static constexpr int kRows = 6;
+  static constexpr int kStep = 4;
+
+  Matrix x;
+  PackedFloats packed;
+  Vector bias;
+  int64_t first;
+  int64_t count;
+
+  int64_t rows() const { return x.size(0); }
+  int64_t blocks() const { return packed.size(0); }
+  int64_t depth() const { return count; }
+  const float* weights(int64_t block) const { return packed.at(block, first); }
+
+  template <int Rows>
+  __attribute__((noinline)) void sum(Place place, TileRow* tile, Lookahead& lookahead) const {
+    const float* inputs = x.at(place.row, first);
+    const int64_t stride = x.stride(0);
+    const float* own = weights(place.block) + place.column;
+    Floats sums[Rows][kVectors];
+    unrolled<Rows, kVectors>([&](int r, int v) {
+      sums[r][v] = first == 0 ? load(bias.at(0) + place.output() + v * kLanes) : Floats{};
+    });
+    auto add_input = [&](int, int) {
+      Floats w[kVectors];
+      unrolled<1, kVectors>([&](int, int v) {
+        w[v] = load(own + v * kLanes);
+        if (v * kLanes * 4 % kLine == 0) __builtin_prefetch(own + 8 * kBlock + v * kLanes);
+      });
+      unrolled<Rows, kVectors>([&](int r, int v) { sums[r][v] += inputs[r * stride] * w[v]; });
+      inputs++;
+      own += kBlock;
+    };
+    Lookahead next = lookahead;  // A copy stays in registers.
+    for (int64_t left = count / kStep; left > 0; left--) {
+      next.step();
+      unrolled<1, kStep>(add_input);
+    }
+    for (int64_t left = count % kStep; left > 0; left--) add_input(0, 0);
+    lookahead = next;
+    unrolled<Rows, kVectors>(
+        [&](int r, int v) { store(tile[r].sums + place.column + v * kLanes, sums[r][v]); });
+  }
+};
+
+// Writes the activation of x times the weight, plus the bias. y and the bias fill whole blocks.
+inline bool multiply_floats(Matrix x, PackedFloats packed, Vector bias, int64_t activation,
+                            Matrix y) {
+  constexpr int64_t kDepth = 512;  // A deeper block of weights would fall out of cache.
+  const int64_t inputs = x.size(1);
+  if (!fits(packed, inputs) || bias.size(0) != packed.size(0) * kBlock ||
+      !y.has_shape(x.size(0), bias.size(0))) {
+    return false;
+  }
+  for (int64_t first = 0; first < inputs; first += kDepth) {
+    const FloatProduct part{x, packed, bias, first, least(kDepth, inputs - first)};
+    write_product(part, first + part.count == inputs ? activation : kNone, y, first > 0);
+  }
+  return true;
+}
+
+inline bool float_logits(Matrix x, PackedFloats packed, Vector bias, Matrix scratch, Matrix logits,
+                         Matrix maxima, Matrix totals, double temperature) {
+  return fits(packed, x.size(1)) && bias.size(0) == packed.size(0) * kBlock &&
+         write_logits(FloatProduct{x, packed, bias, 0, x.size(1)}, scratch,
+                      {logits, maxima, totals}, temperature);
+}
+
+}  // namespace passes

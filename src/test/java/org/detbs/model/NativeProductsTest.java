@@ -1,0 +1,250 @@
+package org.detbs.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import ai.djl.pytorch.jni.IValue;
+import java.io.IOException;
+import java.nio.FloatBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import org.detbs.checkpoint.Transformer.Linear;
+import org.detbs.checkpoint.Weight;
+import org.detbs.model.Arithmetic.Products;
+import org.detbs.search.HostLogits;
+import org.detbs.search.Shortlist;
+import org.detbs.select.Definitions;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The native matrix products, held against sums in double precision. */
+@ParameterizedClass(name = "{1} by {0} on {2} threads")
+@CsvSource({
+  "AVX2, NATIVE, 1",
+  "AVX2, NATIVE_INT8, 2",
+  "AVX512, NATIVE, 2",
+  "AVX512, NATIVE_INT8, 1"
+})
+class NativeProductsTest {
+  // Rows, inputs and outputs that end inside a tile, a step, a block, a band and a part's depth.
+  private static final int[][] SHAPES = {
+    {1, 1, 1}, {2, 3, 5}, {3, 8, 64}, {4, 20, 65}, {5, 33, 130}, {7, 516, 70}, {401, 1030, 130}
+  };
+  private static final String ACTIVATED =
+      """
+
+        def activated(self: __torch__.Net, linear: __torch__.Linear, x: Tensor, activation: str) -> Tensor:
+          return linear.product(__torch__.prepared(x, 6), activation)
+      """;
+
+  private static Arithmetic arithmetic;
+  private static Script script;
+
+  private final Random random = new Random(1);
+
+  NativeProductsTest(Passes passes, Products products, int threads) {}
+
+  @BeforeParameterizedClassInvocation
+  static void compile(Passes passes, Products products, int threads) {
+    boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
+    assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
+    Torch.useThreads(threads);
+    arithmetic = new Arithmetic("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
+    script = Script.compile(arithmetic.source() + ACTIVATED);
+  }
+
+  @AfterParameterizedClassInvocation
+  static void close() {
+    if (script != null) {
+      script.close();
+      script = null;
+    }
+  }
+
+  @Test
+  void multipliesMatricesOfAnyShape() throws IOException {
+    for (int[] shape : SHAPES) {
+      float[][] x = noise(shape[0], shape[1]);
+      float[][] weight = noise(shape[2], shape[1]);
+      float[][] bias = noise(shape[2], 1);
+
+      assertProduct(product(x, weight, bias, "none"), x, weight, bias);
+    }
+  }
+
+  @Test
+  void activatesOnlyTheWholeSum() throws IOException {
+    float[][] x = noise(7, 1100);
+    float[][] weight = noise(70, 1100);
+    float[][] bias = noise(70, 1);
+    float[][] sums = product(x, weight, bias, "none");
+
+    for (String activation : List.of("relu", "swish", "gelu_tanh")) {
+      float[][] got = product(x, weight, bias, activation);
+      for (int i = 0; i < 7 * 70; i++) {
+        double z = sums[i / 70][i % 70];
+        double want =
+            switch (activation) {
+              case "relu" -> Math.max(0, z);
+              case "swish" -> z / (1 + Math.exp(-z));
+              default ->
+                  z / 2 * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (z + 0.044715 * z * z * z)));
+            };
+        assertThat((double) got[i / 70][i % 70]).as(activation).isCloseTo(want, within(3e-5));
+      }
+    }
+  }
+
+  @Test
+  void noPatternOfSignsOverflowsASum() throws IOException {
+    // Each weight is -1, 0 or 1 in every pattern of eight, and each input is at its greatest.
+    float[][] weight = new float[6561][8];
+    for (int pattern = 0; pattern < weight.length; pattern++) {
+      for (int i = 0, rest = pattern; i < 8; i++, rest /= 3) {
+        weight[pattern][i] = rest % 3 - 1;
+      }
+    }
+    float[][] x = new float[256][8];
+    for (int i = 0; i < 256 * 8; i++) {
+      x[i / 8][i % 8] = (i / 8 >> i % 8 & 1) * 2 - 1;
+    }
+    float[][] bias = new float[weight.length][1];
+
+    assertProduct(product(x, weight, bias, "none"), x, weight, bias);
+  }
+
+  @Test
+  void aRowGivesTheSameBitsWhateverItsNeighbours() throws IOException {
+    float[][] x = noise(11, 600);
+    float[][] weight = noise(70, 600);
+    float[][] bias = noise(70, 1);
+    x[4][9] = Float.NaN;
+    x[6][9] = Float.POSITIVE_INFINITY;
+
+    float[][] together = product(x, weight, bias, "none");
+
+    for (int row : new int[] {0, 5, 7, 10}) {
+      assertThat(together[row]).isEqualTo(product(new float[][] {x[row]}, weight, bias, "none")[0]);
+    }
+    assertThat(together[4][0]).isNaN();
+    assertThat(Float.isFinite(together[6][0])).isFalse();
+  }
+
+  @Test
+  void aWeightThatIsNotFiniteIsNotRoundedAway() throws IOException {
+    float[][] weight = noise(3, 20);
+    weight[0][19] = Float.NaN;
+    weight[1][2] = Float.NEGATIVE_INFINITY;
+
+    float[] got = product(noise(1, 20), weight, noise(3, 1), "none")[0];
+
+    assertThat(got[0]).isNaN();
+    assertThat(Float.isFinite(got[1])).isFalse();
+    assertThat(got[2]).isFinite();
+  }
+
+  @Test
+  void theOutputLayerSummarisesItsOwnProduct() throws IOException {
+    int size = 2048 + 17 * 64 + 5;
+    float[][] x = noise(9, 24);
+    float[][] weight = noise(size, 24);
+    float[][] bias = noise(size, 1);
+    for (int token = 128; token < 200; token++) {
+      bias[token][0] = Float.NEGATIVE_INFINITY; // a whole block, and more
+    }
+    x[8][0] = Float.NaN;
+    float[][] want = product(x, weight, bias, "none");
+
+    for (double temperature : new double[] {1, 0.01, 3}) {
+      try (Loader loader = new Loader(script, arithmetic);
+          OutputLayer output = TiledOutput.load(loader, new Linear(of(weight), of(bias)));
+          OutputLayer.Buffer buffer = output.buffer(9, temperature);
+          IValue states = loader.tensor(of(x))) {
+        HostLogits logits = (HostLogits) buffer.write(states, 9);
+        Shortlist[] rows = logits.scan(1, new int[9][0], new int[9][0]);
+
+        for (int row = 0; row < 8; row++) {
+          float[] maxima = new float[HostLogits.blocks(size)];
+          Arrays.fill(maxima, Float.NEGATIVE_INFINITY);
+          float[] got = new float[size];
+          for (int token = 0; token < size; token++) {
+            got[token] = logits.get(row, token);
+            maxima[token / 64] = Math.max(maxima[token / 64], got[token]);
+          }
+          int best = rows[row].tokens()[0];
+          assertThat(got).isEqualTo(want[row]);
+          assertThat(logits.blockMaxima()[row]).isEqualTo(maxima);
+          assertThat(rows[row].softmax().tempered(got[best]))
+              .isCloseTo(Definitions.logSoftmax(got, temperature)[best], within(2e-6));
+          assertThat(rows[row].softmax().plain(got[best]))
+              .isCloseTo(Definitions.logSoftmax(got, 1)[best], within(2e-6));
+        }
+        assertThat(rows[8].softmax().isFinite()).isFalse();
+      }
+    }
+  }
+
+  /** Allows what rounding can do: in int8, five standard deviations of it. */
+  private static void assertProduct(float[][] got, float[][] x, float[][] weight, float[][] bias) {
+    boolean int8 = arithmetic.products() == Products.NATIVE_INT8;
+    assertThat(got).hasDimensions(x.length, weight.length);
+    double[] mostWeight = Arrays.stream(weight).mapToDouble(NativeProductsTest::most).toArray();
+    for (int row = 0; row < x.length; row++) {
+      double mostInput = most(x[row]);
+      for (int output = 0; output < weight.length; output++) {
+        double want = bias[output][0];
+        double squares = 0;
+        for (int i = 0; i < x[row].length; i++) {
+          want += (double) x[row][i] * weight[output][i];
+          double byWeight = x[row][i] * 4 * mostWeight[output] / 126;
+          double byInput = weight[output][i] * mostInput / 127;
+          squares += (byWeight * byWeight + byInput * byInput) / 12;
+        }
+        double allowed = 2e-4 + (int8 ? 5 * Math.sqrt(squares) : 0);
+        if (!(Math.abs(got[row][output] - want) <= allowed)) {
+          assertThat((double) got[row][output])
+              .as("row %d of %d, output %d of %d", row, x.length, output, weight.length)
+              .isCloseTo(want, within(allowed));
+        }
+      }
+    }
+  }
+
+  private static float[][] product(float[][] x, float[][] weight, float[][] bias, String activation)
+      throws IOException {
+    try (Loader loader = new Loader(script, arithmetic);
+        IValue linear = loader.linear(new Linear(of(weight), of(bias)));
+        IValue input = loader.tensor(of(x));
+        IValue result = script.call("activated", linear, input, activation)) {
+      FloatBuffer memory = script.memory(result).asFloatBuffer();
+      float[][] rows = new float[x.length][memory.remaining() / x.length];
+      Arrays.stream(rows).forEach(memory::get);
+      return rows;
+    }
+  }
+
+  private static double most(float[] values) {
+    double most = 0;
+    for (float value : values) {
+      most = Math.max(most, Math.abs(value));
+    }
+    return most;
+  }
+
+  private static Weight of(float[][] values) {
+    return Weight.of(values.length, values[0].length, (row, column) -> values[row][column]);
+  }
+
+  private float[][] noise(int rows, int columns) {
+    float[][] values = new float[rows][columns];
+    for (int i = 0; i < rows * columns; i++) {
+      values[i / columns][i % columns] = (float) random.nextGaussian();
+    }
+    return values;
+  }
+}
