@@ -2,6 +2,7 @@ package org.detbs.bench;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Hypothesis;
@@ -29,13 +30,16 @@ public record Measurement(
     @Nullable Long peakMemoryBytes) {
 
   /**
-   * Decodes the first {@code warmUp} sentences untimed, and then all of them {@code repeats} times.
+   * Decodes the sentences {@code repeats} times, and shows each result to {@code seen}, untimed.
    *
    * @throws IllegalArgumentException if a sentence fails, which would flatter the figures
    */
   public static Measurement take(
-      Decoder decoder, List<String> sentences, DecodeOptions options, int warmUp, int repeats) {
-    decoder.decode(sentences.subList(0, Math.min(warmUp, sentences.size())), options);
+      Decoder decoder,
+      List<String> sentences,
+      DecodeOptions options,
+      int repeats,
+      Consumer<Translation> seen) {
     boolean peakIsOwn = Machine.resetPeakMemory();
     Statistics before = decoder.statistics();
     double[] seconds = new double[repeats];
@@ -44,6 +48,7 @@ public record Measurement(
       long start = System.nanoTime();
       List<Translation> results = decoder.decode(sentences, options);
       seconds[i] = (System.nanoTime() - start) / 1e9;
+      results.forEach(seen);
       tokens = results.stream().mapToLong(Measurement::tokens).sum();
     }
     Statistics after = decoder.statistics();

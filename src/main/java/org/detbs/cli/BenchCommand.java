@@ -4,12 +4,15 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.LoadOptions;
 import org.detbs.Precision;
+import org.detbs.Translation;
 import org.detbs.bench.Machine;
 import org.detbs.bench.Measurement;
 import org.detbs.bench.RandomModel;
@@ -132,6 +135,7 @@ final class BenchCommand implements Callable<Integer> {
   @Mixin QuietFlag messages;
 
   private final Console console;
+  private final Set<Long> warned = new HashSet<>();
 
   BenchCommand(Console console) {
     this.console = console;
@@ -179,10 +183,7 @@ final class BenchCommand implements Callable<Integer> {
         try (Decoder decoder = Decoder.load(folder, load)) {
           messages.tell(console, "using " + decoder.description());
           for (Search search : searches) {
-            Measurement measured =
-                Flags.checked(
-                    command,
-                    () -> Measurement.take(decoder, sentences, search.options(), warmUp, repeats));
+            Measurement measured = Flags.checked(command, () -> take(decoder, sentences, search));
             String heading = out == null ? report.heading() : "";
             out = out == null ? output.stream(console, 1) : out;
             out.print(heading + report.row(setting(decoder, load, search), measured));
@@ -193,6 +194,21 @@ final class BenchCommand implements Callable<Integer> {
       if (out != null) {
         out.close();
       }
+    }
+  }
+
+  private Measurement take(Decoder decoder, List<String> sentences, Search search) {
+    DecodeOptions options = search.options();
+    decoder.decode(sentences.subList(0, Math.min(warmUp, sentences.size())), options);
+    // benchmarks/turns.py starts its clock at this line.
+    messages.tell(
+        console, "timing " + Choices.spell(search.name()) + " at k=" + options.beamSize());
+    return Measurement.take(decoder, sentences, options, repeats, this::warnOnce);
+  }
+
+  private void warnOnce(Translation result) {
+    if (result.warning() != null && warned.add(result.id())) {
+      console.say("line " + (result.id() + 1) + ": warning: " + result.warning());
     }
   }
 

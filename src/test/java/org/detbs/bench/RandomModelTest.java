@@ -19,7 +19,7 @@ class RandomModelTest {
       folder = model.folder();
       DecodeOptions forced = DecodeOptions.builder().minLength(4).maxLength(4).build();
 
-      Measurement measured = Measurement.take(decoder, model.sentences(3), forced, 1, 2);
+      Measurement measured = Measurement.take(decoder, model.sentences(3), forced, 2, result -> {});
 
       assertThat(measured.modelRows()).isEqualTo(3 * (1 + 5 * 3));
     }

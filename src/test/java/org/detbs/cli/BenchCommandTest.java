@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.detbs.Fixtures.MARIAN;
 
 import com.google.gson.JsonObject;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -37,6 +39,17 @@ class BenchCommandTest {
     assertThat(bench("examples/de.txt --repeats 1 --length 3").out().lines())
         .hasSize(6)
         .anyMatch(line -> line.matches("fp32 +auto +determinantal +5 +auto .*%.*"));
+  }
+
+  @Test
+  void saysWhenTimingStartsAndNamesAShortenedLineOnce(@TempDir Path folder) throws IOException {
+    Path input = Files.write(folder.resolve("in"), List.of("Hallo", "Haus ".repeat(100)));
+
+    Run run = Run.of("bench", "-m", MARIAN, input, "--length", 2, "--repeats", 2);
+
+    assertThat(run.err())
+        .contains("timing determinantal at k=5", "timing beam at k=5")
+        .containsOnlyOnce("line 2: warning: shortened");
   }
 
   @Test
