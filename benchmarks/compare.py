@@ -10,14 +10,18 @@ Runs are appended to OUTPUT/runs.jsonl, and the report covers all that it holds.
 
 import argparse
 import json
+import math
 import os
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
+from statistics import fmean
 
 import products
 import report
-from systems import PEERS, Host, Layout, Result, run_detbs
+from peer import PEERS
+from systems import Host, Layout, detbs_command, peer_command
+from turns import SLICE, Result, race
 from workloads import ROOT, Cell, cells
 
 
@@ -31,40 +35,54 @@ def best_layout(peer: str, cell: Cell, host: Host) -> Layout:
     lanes = [n for n in (1, 2, 4, 8, 16, 32, 64) if n < host.threads] + [host.threads]
     if peer == "transformers" or not on_cpu:
         lanes = [1]
-    count = sizes[-1] * lanes[-1] // 10
-    # Threads are tried on outputs of full length: short ones would favour what suits the encoder.
-    whole = replace(cell, k=10, count=count // 2 if cell.length else 4 * count)
-    short = replace(whole, count=count, length=6) if cell.length else whole
-    seconds: dict[Layout, float] = {}
+    tried: list[list[Result]] = []
 
-    def fastest(trial: Cell, layouts: list[Layout]) -> Layout:
-        for layout in layouts:
-            seconds[layout] = PEERS[peer](trial, host, layout)["seconds"]
-            print(f"tuning {peer} {layout}: {seconds[layout]:.1f} s", file=sys.stderr)
+    def fastest(layouts: list[Layout]) -> Layout:
+        # Every lane gets a full batch, and outputs have their full length.
+        count = max(layout.rows * layout.lanes for layout in layouts) // 10
+        trial = replace(cell, k=10, count=count if cell.length else cell.count)
+        results = race([peer_command(peer, trial, host, layout) for layout in layouts], on_cpu)
+        seconds = {layout: run["seconds"] for layout, run in zip(layouts, results, strict=True)}
+        tried.append([asdict(layout) | {"seconds": taken} for layout, taken in seconds.items()])
+        print(f"tuning {peer}: {tried[-1]}", file=sys.stderr)
         return min(seconds, key=seconds.__getitem__)
 
     layouts = [Layout(sizes[1], n) for n in lanes]
-    threads = fastest(whole, layouts) if len(layouts) > 1 else layouts[0]
-    seconds.clear()
-    best = fastest(short, [replace(threads, rows=rows) for rows in sizes])
-    while best.rows == min(layout.rows for layout in seconds) and best.rows > 20:
-        best = fastest(short, [replace(best, rows=best.rows // 2)])
-    tried = [asdict(layout) | {"seconds": taken} for layout, taken in seconds.items()]
+    best = fastest(layouts) if len(layouts) > 1 else layouts[0]
+    best = fastest([replace(best, rows=rows) for rows in sizes])
+    while best.rows == sizes[0] and best.rows > 20:
+        sizes = [best.rows // 2, best.rows]
+        best = fastest([replace(best, rows=rows) for rows in sizes])
     file.write_text(json.dumps({"best": asdict(best), "tried": tried}))
     return best
 
 
-def run(system: str, cell: Cell, host: Host) -> Result:
-    if system not in PEERS:
-        result = run_detbs(system, cell, host)
-        # A shared machine's rate drifts, so it is taken beside each run.
-        rate = products.best_rate(cell.precision, host.threads) if host.device == "cpu" else None
-        operations = products.operations(cell, result["modelRows"])
-        return result | {"operations": operations, "bestRate": rate}
-    layout = best_layout(system, cell, host)
-    # No lane may stand idle for want of a batch.
-    layout = replace(layout, rows=min(layout.rows, cell.count * cell.k // layout.lanes))
-    return PEERS[system](cell, host, layout) | {"layout": asdict(layout)}
+def run(cell: Cell, host: Host) -> list[Result]:
+    """Returns a result for each of the cell's systems."""
+    commands, layouts = [], {}
+    for system in cell.systems:
+        if system in PEERS:
+            best = best_layout(system, cell, host)
+            # No lane may stand idle for want of a batch.
+            layouts[system] = replace(best, rows=min(best.rows, cell.count * cell.k // best.lanes))
+            commands.append(peer_command(system, cell, host, layouts[system]))
+        else:
+            commands.append(detbs_command(system, cell, host))
+    if host.device == "cpu":
+        gauge = products.Gauge(products.best_product(cell.precision, host.threads), host.threads)
+        results, rates = race(commands, True, gauge.sample), gauge.rates
+    else:
+        results, rates = race(commands, False), []
+    for system, result in zip(cell.systems, results, strict=True):
+        result["system"] = system
+        if system in PEERS:
+            result["layout"] = asdict(layouts[system])
+        else:
+            result["operations"] = products.operations(cell, result["modelRows"])
+            own = rates[: math.ceil(result["seconds"] / SLICE)]  # of the turns that it ran in
+            result["bestRate"] = fmean(own) if own else None
+            result["peakRate"] = max(rates, default=None)
+    return results
 
 
 def main() -> None:
@@ -90,20 +108,14 @@ def main() -> None:
     todo = [c for w in workloads for c in cells(w, args.data, args.output, precisions, args.rows)]
 
     runs = args.output / "runs.jsonl"
-    for turn in range(args.rounds):
-        for place, cell in enumerate(todo):
-            for system in cell.systems[:: -1 if (turn + place) % 2 else 1]:
-                record = run(system, cell, host) | {
-                    "workload": cell.workload,
-                    "system": system,
-                    "k": cell.k,
-                    "precision": cell.precision,
-                    "sentences": cell.count,
-                }
+    for _ in range(args.rounds):
+        for cell in todo:
+            setting = {"workload": cell.workload, "k": cell.k, "precision": cell.precision}
+            for result in run(cell, host):
                 with runs.open("a") as file:
-                    file.write(json.dumps(record) + "\n")
-                label = f"{cell.workload} k={cell.k} {cell.precision} {system}"
-                print(f"{label}: {record['seconds']:.1f} s", file=sys.stderr)
+                    file.write(json.dumps(result | setting | {"sentences": cell.count}) + "\n")
+                label = f"{cell.workload} k={cell.k} {cell.precision} {result['system']}"
+                print(f"{label}: {result['seconds']:.1f} s", file=sys.stderr)
     print(report.write([json.loads(line) for line in runs.read_text().splitlines()], args.output))
 
 

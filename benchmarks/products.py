@@ -1,16 +1,23 @@
 """How long a cell's matrix products would take at this machine's best rate."""
 
+import functools
 import json
+import math
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 import sentencepiece
 import torch
-from workloads import Cell
+from workloads import ROOT, Cell
 
-SHAPES = [(320, 512, 1024), (640, 512, 2048), (2048, 1024, 2048)]  # rows, inputs, outputs
+# Rows, inputs and outputs.
+SHAPES = [(192, 512, 512), (384, 512, 1024), (768, 512, 2048), (768, 1024, 1024)]
+SAMPLE_SECONDS = 0.01
 
 
 def operations(cell: Cell, model_rows: int) -> float:
@@ -25,44 +32,97 @@ def operations(cell: Cell, model_rows: int) -> float:
     return float(2 * (source_tokens * per_source_token + model_rows * per_row))
 
 
-def products(precision: str, rows: int, inputs: int, outputs: int) -> list[Callable[[], Any]]:
-    """Returns the ways that libtorch has of computing one product on the CPU."""
+@dataclass(frozen=True)
+class Product:
+    name: str
+    operations: int
+    compute: Callable[[], Any]
+
+
+@functools.cache
+def native_passes() -> Any:
+    """Returns our own operators, or None if this machine cannot run them."""
+    name = torch.backends.cpu.get_cpu_capability().lower()
+    library = ROOT / f"src/main/resources/org/detbs/model/passes_{name}.so"
+    if sys.platform != "linux" or not library.exists():
+        return None
+    torch.ops.load_library(str(library))
+    return getattr(torch.ops, f"detbs_{name}")
+
+
+def ways(precision: str, rows: int, inputs: int, outputs: int) -> dict[str, Callable[[], Any]]:
+    """Returns the ways that libtorch and we have of computing one product on the CPU."""
     x, weight = torch.randn(rows, inputs), torch.randn(outputs, inputs)
+    ops, own, ones = torch.ops, native_passes(), torch.ones(outputs)
+    found: dict[str, Callable[[], Any]] = {}
     if precision == "int8":
         integers = torch.quantize_per_tensor(weight, 0.1, 0, torch.qint8)
-        packed = torch.ops.quantized.linear_prepack(integers, None)
-        shuffled = torch.ops.onednn.qlinear_prepack(integers.int_repr(), [rows, inputs])
-        scales, zeros = torch.ones(outputs), torch.zeros(outputs, dtype=torch.long)
-        operands = (x.abs().to(torch.uint8), 1.0, 0, shuffled, scales, zeros, None, 1.0, 0)
-        return [
-            lambda: torch.ops.quantized.linear_dynamic(x, packed, True),
-            lambda: torch.ops.onednn.qlinear_pointwise(*operands, torch.float32, "none", [], ""),
-        ]
+        packed = ops.quantized.linear_prepack(integers, None)
+        shuffled = ops.onednn.qlinear_prepack(integers.int_repr(), [rows, inputs])
+        given = (x * 30 + 128).to(torch.uint8)
+        operands = (given, 1.0, 0, shuffled, ones, torch.zeros(outputs).long(), None, 1.0, 0)
+        found["FBGEMM"] = lambda: ops.quantized.linear_dynamic(x, packed, True)
+        found["oneDNN"] = lambda: ops.onednn.qlinear_pointwise(*operands, x.dtype, "none", [], "")
+        if own:
+            blocks = torch.zeros(outputs // 64, inputs // 4, 256, dtype=torch.uint8)
+            scales, columns = torch.ones(rows, 1), torch.zeros(3, outputs)
+            own.pack_integers(weight, blocks, columns)
+            found["detbs"] = lambda: own.multiply_integers(
+                given, scales, blocks, columns, 0, torch.empty(rows, outputs)
+            )
+        return found
     if precision == "bf16":
         x, weight = x.bfloat16(), weight.bfloat16()
-    packed = torch.ops.mkldnn._reorder_linear_weight(weight, rows)
-    ways = [lambda: torch.ops.mkldnn._linear_pointwise(x, packed, None, "none", [], "")]
+    packed = ops.mkldnn._reorder_linear_weight(weight, rows)
+    found["oneDNN"] = lambda: ops.mkldnn._linear_pointwise(x, packed, None, "none", [], "")
     if precision == "fp32":
-        laid_out = torch.ops.mkl._mkl_reorder_linear_weight(weight, rows)
-        ways.append(lambda: torch.ops.mkl._mkl_linear(x, laid_out, weight, None, rows))
-    return ways
+        laid_out = ops.mkl._mkl_reorder_linear_weight(weight, rows)
+        found["MKL"] = lambda: ops.mkl._mkl_linear(x, laid_out, weight, None, rows)
+        if own:
+            blocks = weight.view(outputs // 64, 64, inputs).transpose(1, 2).contiguous()
+            found["detbs"] = lambda: own.multiply_floats(
+                x, blocks, ones, 0, torch.empty(rows, outputs)
+            )
+    return found
 
 
-def best_rate(precision: str, threads: int) -> float:
-    """Returns the most operations a second seen, with every core busy on its own product."""
+class Gauge:
+    """Takes a product's operations a second, with every core busy on one of its own."""
 
-    def calls_per_second(product: Callable[[], Any]) -> float:
-        torch.set_num_threads(1)
-        product()
-        start, calls = time.perf_counter(), 0
-        while time.perf_counter() - start < 0.5:
-            product()
-            calls += 1
-        return calls / (time.perf_counter() - start)
+    def __init__(self, product: Product, threads: int) -> None:
+        self.product = product
+        self.threads = threads
+        self.rates: list[float] = []
 
-    with ThreadPoolExecutor(threads) as pool:
-        return max(
-            2 * rows * inputs * outputs * sum(pool.map(calls_per_second, [product] * threads))
-            for rows, inputs, outputs in SHAPES
-            for product in products(precision, rows, inputs, outputs)
-        )
+    def sample(self) -> None:
+        def calls_per_second(_: int) -> float:
+            self.product.compute()  # fills the cache
+            start, calls = time.perf_counter(), 0
+            while time.perf_counter() - start < SAMPLE_SECONDS:
+                self.product.compute()
+                calls += 1
+            return calls / (time.perf_counter() - start)
+
+        calls = pool(self.threads).map(calls_per_second, range(self.threads))
+        self.rates.append(self.product.operations * sum(calls))
+
+
+@functools.cache
+def pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, initializer=torch.set_num_threads, initargs=(1,))
+
+
+@functools.cache
+def best_product(precision: str, threads: int) -> Product:
+    """Returns the fastest of all ways and shapes, which are sampled in turn."""
+    torch.set_num_threads(1)  # MKL lays weights out for a number of threads.
+    gauges = [
+        Gauge(Product(f"{name} {shape}", 2 * math.prod(shape), compute), threads)
+        for shape in SHAPES
+        for name, compute in ways(precision, *shape).items()
+    ]
+    for gauge in gauges * 15:
+        gauge.sample()
+    means = {gauge.product: fmean(gauge.rates) for gauge in gauges}
+    print({product.name: round(mean / 1e9) for product, mean in means.items()}, file=sys.stderr)
+    return max(means, key=means.__getitem__)

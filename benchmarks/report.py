@@ -27,10 +27,16 @@ def rate(runs: list[Run]) -> float:
     return float(median(run["sentences"] / run["seconds"] for run in runs))
 
 
-def with_spread(runs: list[Run]) -> str:
-    rates = [rate([run]) for run in runs]
-    spread = f" ±{(max(rates) - min(rates)) / 2 / rate(runs):.0%}" if len(runs) > 1 else ""
-    return f"{rate(runs):#.3g}".rstrip(".") + spread
+def figure_of(runs: list[Run]) -> str:
+    return f"{rate(runs):#.3g}".rstrip(".")
+
+
+def ratio(ours: list[Run], other: list[Run]) -> str:
+    """Only the runs of one round met the same machine, so each round gives a ratio."""
+    ratios = [rate([a]) / rate([b]) for a, b in zip(ours, other, strict=True)]
+    return f"{median(ratios):.2f}" + (
+        f" ±{(max(ratios) - min(ratios)) / 2:.2f}" if len(ratios) > 1 else ""
+    )
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
@@ -46,7 +52,7 @@ def base_table(systems: Systems) -> str:
     return table(
         ["system", "sentences/s", "determinantal over it", "peak GB"],
         [
-            [NAMES[name], with_spread(runs), f"{rate(systems[OURS]) / rate(runs):.2f}", peak(runs)]
+            [NAMES[name], figure_of(runs), ratio(systems[OURS], runs), peak(runs)]
             for name in NAMES
             if (runs := systems.get(name))
         ],
@@ -62,9 +68,9 @@ def grid_table(cells: Cells) -> str:
             [
                 precision,
                 str(k),
-                with_spread(ours),
-                with_spread(peer),
-                f"**{rate(ours) / rate(peer):.2f}**",
+                figure_of(ours),
+                figure_of(peer),
+                ratio(ours, peer),
                 f"{ours[0]['modelRows']:,} / {peer[0]['modelRows']:,}",
                 f"{median(shares):.0%}" if shares else "",
                 f"{median(run['selectionShare'] for run in ours):.1%}",
@@ -83,7 +89,8 @@ def plot(grids: dict[str, Cells], hardware: str, file: Path) -> None:
         ours, peer = ([rate(systems[name]) for systems in cells.values()] for name in (OURS, PEER))
         bars = axes.bar([x - 0.2 for x in places], ours, 0.4, color="#0072b2", label=NAMES[OURS])
         axes.bar([x + 0.2 for x in places], peer, 0.4, color="#b0b0b0", label=NAMES[PEER])
-        axes.bar_label(bars, [f"{a / b:.2f}×" for a, b in zip(ours, peer, strict=True)], padding=2)
+        labels = [ratio(each[OURS], each[PEER]).split()[0] + "×" for each in cells.values()]
+        axes.bar_label(bars, labels, padding=2)
         axes.set_xticks(places, [f"k={k}\n{precision}" for precision, k in cells])
         axes.set(title=TITLES[workload], ylabel="sentences a second")
         axes.margins(y=0.12)
