@@ -14,13 +14,22 @@ import org.detbs.search.TokenSets;
  * tokens, and only blocks whose bound is high enough are read.
  */
 final class GumbelScan {
-  /** One row's share of a step: how many tokens to draw, with what noise, and which not. */
-  record Request(int count, long key, int[] masked) {}
+  /**
+   * One row's share of a step: how many tokens to draw, with what noise, and which not.
+   *
+   * @param logSlack a draw x is not wanted if exp(-x) exceeds exp(-the best draw) by more than
+   *     exp(logSlack); plus infinity for no such limit
+   */
+  record Request(int count, long key, int[] masked, double logSlack) {}
+
+  private static final double MARGIN = 1e-6; // in nats; far above rounding
+  private static final int FIRST_BLOCKS = 3; // enough to find the best draw, or one close to it
 
   private final Request request;
   private final double temperature;
   private final Best draws;
   private final float[] bounds; // by block; minus infinity once read
+  private double threshold = Double.NEGATIVE_INFINITY; // no lower draw is wanted
 
   private GumbelScan(Request request, double temperature, float[] maxima) {
     this.request = request;
@@ -54,7 +63,8 @@ final class GumbelScan {
   }
 
   private int[] promisingBlocks() {
-    Best blocks = new Best(request.count + 1);
+    Best blocks =
+        new Best(request.logSlack == Double.POSITIVE_INFINITY ? request.count + 1 : FIRST_BLOCKS);
     for (int block = 0; block < bounds.length; block++) {
       blocks.offer(block, bounds[block]);
     }
@@ -62,7 +72,6 @@ final class GumbelScan {
   }
 
   private int[] remainingBlocks() {
-    double threshold = draws.threshold();
     int[] blocks = new int[bounds.length];
     int count = 0;
     for (int block = 0; block < bounds.length; block++) {
@@ -74,7 +83,6 @@ final class GumbelScan {
   }
 
   private void read(int block, float[] values, int offset) {
-    double threshold = draws.threshold();
     boolean promising = bounds[block] > threshold;
     bounds[block] = Float.NEGATIVE_INFINITY;
     if (!promising) {
@@ -93,10 +101,19 @@ final class GumbelScan {
         if ((lucky || tempered - Noise.belowLog(least + Noise.belowExponential(own)) > threshold)
             && !TokenSets.contains(request.masked, block * BLOCK + i)) {
           double exponential = least + (lucky ? 0 : Noise.exponential(own));
-          draws.offer(block * BLOCK + i, tempered - Math.log(exponential));
-          threshold = draws.threshold();
+          offer(block * BLOCK + i, tempered - Math.log(exponential));
           lowest = (threshold - mostNoise) * temperature;
         }
+      }
+    }
+  }
+
+  private void offer(int token, double value) {
+    if (value > threshold) {
+      draws.offer(token, value);
+      threshold = Math.max(threshold, draws.threshold());
+      if (draws.id(0) == token && request.logSlack < Double.POSITIVE_INFINITY) {
+        threshold = Math.max(threshold, -Scores.logAdd(request.logSlack, -value) - MARGIN);
       }
     }
   }

@@ -33,6 +33,7 @@ public final class StochasticSelector implements Selector {
 
   private record Child(int parent, int rank, Node node) {}
 
+  private static final double MARGIN = 1e-6; // in nats; keeps ties with the last parent
   private static final List<Node> ROOT = List.of(new Node(0, 0));
   private static final Comparator<Child> BEST_FIRST =
       Comparator.comparingDouble((Child child) -> -child.node().perturbed())
@@ -51,21 +52,40 @@ public final class StochasticSelector implements Selector {
   public List<Selection> select(List<Beam> beams, Logits logits) {
     List<Scan> scans = Scan.forNormalisers(beams, logits, settings);
     Request[] requests = new Request[beams.stream().mapToInt(Beam::rows).sum()];
-    for (Scan scan : scans) {
-      long key = Noise.key(seed, scan.beam());
-      // A parent's best child inherits its value, and so outranks all of a later parent's.
-      int room = settings.beamSize();
-      for (int parent = 0; parent < scan.beam().size(); parent++) {
-        if (!scan.finished(parent)) {
-          requests[scan.row(parent)] =
-              new Request(room, Noise.child(key, parent), scan.masked(parent));
-        }
-        room -= scan.finished(parent) || scan.shortlist(parent).tokens().length > 0 ? 1 : 0;
-      }
-    }
+    scans.forEach(scan -> request(scan, requests));
     Best[] draws = GumbelScan.draw(logits, settings.temperature(), requests);
     float[][] drawn = logits.gather(Arrays.stream(draws).map(Best::ids).toArray(int[][]::new));
     return Scan.selectEach(scans, scan -> select(scan, draws, drawn));
+  }
+
+  /**
+   * Asks for no more draws than could be picked. A parent's best child inherits its value, and so
+   * outranks all of a later parent's; and if k parents have one, nothing below the last is picked.
+   */
+  private void request(Scan scan, Request[] requests) {
+    List<Node> nodes = nodesByBeam.getOrDefault(scan.beam().index(), ROOT);
+    int[] room = new int[nodes.size() + 1];
+    room[0] = settings.beamSize();
+    for (int parent = 0; parent < nodes.size(); parent++) {
+      boolean continues = scan.finished(parent) || scan.shortlist(parent).tokens().length > 0;
+      room[parent + 1] = room[parent] - (continues ? 1 : 0);
+    }
+    double lowest = nodes.get(nodes.size() - 1).perturbed() - MARGIN;
+    long key = Noise.key(seed, scan.beam());
+    for (int parent = 0; parent < nodes.size(); parent++) {
+      if (!scan.finished(parent)) {
+        Node node = nodes.get(parent);
+        // The conditioning in child(), solved for a draw that comes to the lowest value.
+        double logSlack =
+            room[nodes.size()] > 0
+                ? Double.POSITIVE_INFINITY
+                : shift(scan, parent, node)
+                    + Math.log(-Math.expm1(lowest - node.perturbed()))
+                    - lowest;
+        requests[scan.row(parent)] =
+            new Request(room[parent], Noise.child(key, parent), scan.masked(parent), logSlack);
+      }
+    }
   }
 
   /** Merges the parents' draws, each of which is in order already. */
@@ -105,7 +125,7 @@ public final class StochasticSelector implements Selector {
   private static Child child(
       Scan scan, int parent, Node node, Best row, float[][] logits, int rank) {
     Shortlist list = scan.shortlist(parent);
-    double shift = node.logProb() - list.softmax().logSum() - list.logAllowed();
+    double shift = shift(scan, parent, node);
     double own = shift + row.value(rank);
     double max = shift + row.value(0);
     // -log(exp(-parent) - exp(-max) + exp(-own))
@@ -115,5 +135,11 @@ public final class StochasticSelector implements Selector {
             + list.softmax().tempered(logits[scan.row(parent)][rank])
             - list.logAllowed();
     return new Child(parent, rank, new Node(logProb, perturbed));
+  }
+
+  /** Returns what turns a row's draw into its child's log-probability plus noise. */
+  private static double shift(Scan scan, int parent, Node node) {
+    Shortlist list = scan.shortlist(parent);
+    return node.logProb() - list.softmax().logSum() - list.logAllowed();
   }
 }
