@@ -51,7 +51,9 @@ final class KernelRows implements Similarity {
   public void row(int j, double[] row) {
     int q = pool.parent[j];
     int u = pool.token[j];
-    int[] columns = columns(q, u);
+    int[] string = KernelTables.append(tables.string(q), u);
+    int[] lastWith = new int[string.length]; // by position in the string
+    Arrays.setAll(lastWith, position -> pool.lastWith(string[position]));
     Arrays.fill(row, 0, pool.size, 0);
     for (int l = lowest; l <= highest; l++) {
       double[] inverse = inverseNorms[l];
@@ -59,47 +61,30 @@ final class KernelRows implements Similarity {
       for (int p = 0; p < pool.parents(); p++) {
         int from = pool.start(p);
         int to = pool.start(p + 1);
-        if (from == to) {
-          continue;
-        }
-        double shared = scale * tables.kernel(l, p, Pick.CARRIED, q, u);
+        double shared = from == to ? 0 : scale * tables.kernel(l, p, Pick.CARRIED, q, u);
         for (int i = from; i < to; i++) {
           row[i] += shared * inverse[i];
         }
-        for (int position = 0; position < columns.length; position++) {
-          int i = pool.find(p, columns[position]);
-          if (i >= 0) {
-            row[i] += scale * tables.partial(l - 1, p, q, position) * inverse[i];
-          }
+      }
+      for (int position = 0; position < string.length; position++) {
+        for (int i = lastWith[position]; i >= 0; i = pool.earlierWith(i)) {
+          row[i] += scale * tables.partial(l - 1, pool.parent[i], q, position) * inverse[i];
         }
       }
     }
   }
 
   private void normalise(int p) {
-    int[] columns = columns(p, Pick.CARRIED);
     boolean carried = pool.token[pool.start(p)] == Pick.CARRIED;
     for (int l = lowest; l <= highest; l++) {
-      double self =
-          tables.kernel(l, p, p) + (carried ? 0 : tables.partial(l - 1, p, p, columns.length));
-      Arrays.fill(inverseNorms[l], pool.start(p), pool.start(p + 1), inverseRoot(self));
-      for (int column : columns) {
-        int i = pool.find(p, column);
-        if (i >= 0) {
-          inverseNorms[l][i] = inverseRoot(tables.kernel(l, p, pool.token[i], p, pool.token[i]));
-        }
+      double grown = carried ? 0 : tables.partial(l - 1, p, p, tables.string(p).length);
+      double usual = inverseRoot(tables.kernel(l, p, p) + grown);
+      for (int i = pool.start(p); i < pool.start(p + 1); i++) {
+        int v = pool.token[i];
+        inverseNorms[l][i] =
+            tables.mayHold(p, v) ? inverseRoot(tables.kernel(l, p, v, p, v)) : usual;
       }
     }
-  }
-
-  /** Returns the pool's column for each token of the string q + u. */
-  private int[] columns(int q, int u) {
-    int[] string = tables.string(q);
-    int[] columns = new int[string.length + (u == Pick.CARRIED ? 0 : 1)];
-    for (int j = 0; j < columns.length; j++) {
-      columns[j] = pool.column(j < string.length ? string[j] : u);
-    }
-    return columns;
   }
 
   private static double inverseRoot(double self) {

@@ -16,6 +16,7 @@ final class KernelTables {
   private final int orders;
   private final double decay;
   private final int[][] strings; // [a]
+  private final long[] signatures; // [a]: a bit for each of its tokens, modulo 64
   private final double[] kernels; // [a, b, l - 1]: K_l(a, b)
   private final double[][] partials; // [a, b][l - 1, j]: P_l(a, b[:j]), for l < n and j <= |b|
 
@@ -23,6 +24,7 @@ final class KernelTables {
     this.orders = orders;
     this.decay = decay;
     this.strings = strings;
+    signatures = new long[strings.length];
     kernels = new double[strings.length * strings.length * orders];
     partials = new double[strings.length * strings.length][];
   }
@@ -57,6 +59,7 @@ final class KernelTables {
     Arrays.setAll(longer, a -> append(strings[parents[a]], tokens[a]));
     KernelTables next = new KernelTables(orders, decay, longer);
     for (int a = 0; a < size; a++) {
+      next.signatures[a] = signatures[parents[a]] | bit(tokens[a]);
       for (int b = 0; b < size; b++) {
         for (int l = 1; l <= orders; l++) {
           next.kernels[(a * size + b) * orders + l - 1] =
@@ -73,6 +76,11 @@ final class KernelTables {
 
   int[] string(int a) {
     return strings[a];
+  }
+
+  /** Returns false only if a token is not in a string, which spares most searches for one. */
+  boolean mayHold(int a, int token) {
+    return (signatures[a] & bit(token)) != 0;
   }
 
   /** Returns K_l(a, b), not normalised. */
@@ -93,6 +101,10 @@ final class KernelTables {
 
   /** Returns what appending v to a adds to K_l(a, b). */
   private double matches(int l, int a, int v, int b) {
+    return mayHold(b, v) ? sumOfMatches(l, a, v, b) : 0;
+  }
+
+  private double sumOfMatches(int l, int a, int v, int b) {
     double sum = 0;
     int[] s = strings[b];
     for (int j = 0; j < s.length; j++) {
@@ -114,7 +126,7 @@ final class KernelTables {
       if (u != Pick.CARRIED) {
         // P is symmetric, so P_l(a, b + u) is the last entry of the same update with sides swapped.
         double run = 0;
-        for (int i = 0; i < strings[a].length; i++) {
+        for (int i = 0, end = mayHold(a, u) ? strings[a].length : 0; i < end; i++) {
           run = decay * run + (strings[a][i] == u ? partial(l - 1, b, a, i) : 0);
         }
         table[at + known] = decay * table[at + known - 1] + run;
@@ -128,6 +140,10 @@ final class KernelTables {
       }
     }
     return table;
+  }
+
+  private static long bit(int token) {
+    return token == Pick.CARRIED ? 0 : 1L << (token % Long.SIZE);
   }
 
   /** Returns a string with a token after it, or itself for Pick.CARRIED. */

@@ -28,7 +28,8 @@ final class Pool {
 
   private int[] tokenSet = new int[0];
   private int[] start = new int[0]; // [parents + 1]: where each parent's candidates begin
-  private int[] index = new int[0]; // [parent, column of tokenSet]: the candidate, or -1
+  private int[] lastWith = new int[0]; // [column of tokenSet]: its last candidate, or -1
+  private int[] earlierWith = new int[0]; // [candidate]: the one before with its token, or -1
 
   /** Returns the set of tokens that occur in a beam. */
   static int[] seen(Beam beam) {
@@ -123,7 +124,8 @@ final class Pool {
           while (tokenSet[column] != token[kept]) {
             column++;
           }
-          index[parent[kept] * tokenSet.length + column] = kept;
+          earlierWith[kept] = lastWith[column];
+          lastWith[column] = kept;
         }
         kept++;
       }
@@ -153,14 +155,19 @@ final class Pool {
     return start[p];
   }
 
-  /** Returns a token's place in the pool's set of tokens, or a negative number. */
-  int column(int of) {
-    return Arrays.binarySearch(tokenSet, of);
+  /** Returns the last candidate that appends a token of the pool's set, or -1. */
+  int lastWith(int appended) {
+    return lastWith[column(appended)];
   }
 
-  /** Returns the candidate that appends a column's token to a parent, or -1. */
-  int find(int p, int column) {
-    return index[p * tokenSet.length + column];
+  /** Returns the candidate before i that appends the same token, or -1. */
+  int earlierWith(int i) {
+    return earlierWith[i];
+  }
+
+  /** Returns a token's place in the pool's set of tokens, or a negative number. */
+  private int column(int of) {
+    return Arrays.binarySearch(tokenSet, of);
   }
 
   private void clear(Scan scan, int[] tokens, int perParent) {
@@ -171,11 +178,10 @@ final class Pool {
       token = new int[2 * capacity];
       logit = new float[2 * capacity];
       score = new double[2 * capacity];
+      earlierWith = new int[2 * capacity];
     }
-    if (index.length < parents * tokens.length) {
-      index = new int[2 * parents * tokens.length];
-    }
-    Arrays.fill(index, 0, parents * tokens.length, -1);
+    lastWith = new int[tokens.length];
+    Arrays.fill(lastWith, -1);
     start = new int[parents + 1];
     tokenSet = tokens;
     size = 0;
