@@ -29,8 +29,12 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
 
     long bytes();
 
-    /** Returns the length limit, which the work is roughly in proportion to. */
     int maxLength();
+
+    /** Estimates the work, in tokens of the encoder; one of the decoder costs about two. */
+    default long work(int beamSize) {
+      return tokens() + 2L * beamSize * maxLength();
+    }
   }
 
   static Batching forCpu(int threads) {
@@ -58,7 +62,7 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
 
     // Find the least work a batch that makes no more batches than wanted.
     long low = 0;
-    long high = sorted.stream().mapToLong(Sized::maxLength).sum();
+    long high = sorted.stream().mapToLong(sentence -> sentence.work(beamSize)).sum();
     while (high - low > 1) {
       long work = (low + high) / 2;
       List<List<T>> smaller = fill(sorted, beamSize, work);
@@ -94,7 +98,7 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
       long each = 0; // the longest sets the size of every one's cache
       for (end = start; end < sorted.size(); end++) {
         sum += sorted.get(end).tokens();
-        work += sorted.get(end).maxLength();
+        work += sorted.get(end).work(beamSize);
         each = Math.max(each, sorted.get(end).bytes());
         long count = end + 1L - start;
         boolean fits =

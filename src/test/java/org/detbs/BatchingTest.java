@@ -8,10 +8,9 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class BatchingTest {
-  private record Item(int id, int tokens, long bytes) implements Batching.Sized {
-    @Override
-    public int maxLength() {
-      return 2 * tokens + 10;
+  private record Item(int id, int tokens, long bytes, int maxLength) implements Batching.Sized {
+    Item(int id, int tokens, long bytes) {
+      this(id, tokens, bytes, 2 * tokens + 10);
     }
   }
 
@@ -46,5 +45,16 @@ class BatchingTest {
     assertThat(new Batching(400, 9999, 9999, 2).split(items, 10))
         .map(List::size)
         .containsExactly(25, 25, 25, 25);
+  }
+
+  @Test
+  void longSourcesCountAsWorkWhenOutputsAreEquallyLong() {
+    // Ten of 80 + 20 units of work, and then fifty of 0 + 20.
+    List<Item> items =
+        IntStream.range(0, 60).mapToObj(i -> new Item(i, i < 10 ? 80 : 0, 1, 5)).toList();
+
+    assertThat(new Batching(400, 9999, 9999, 2).split(items, 2))
+        .map(List::size)
+        .containsExactly(10, 50);
   }
 }
