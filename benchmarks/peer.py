@@ -97,7 +97,10 @@ def load_transformers(task: Task) -> Decode:
     return decode
 
 
-PEERS = {"ctranslate2": load_ctranslate2, "transformers": load_transformers}
+PEERS: dict[str, Callable[[Task], Decode]] = {
+    "ctranslate2": load_ctranslate2,
+    "transformers": load_transformers,
+}
 
 
 def main() -> None:
