@@ -1,5 +1,7 @@
 package org.detbs.cli;
 
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Platform;
 import java.io.IOException;
 import java.lang.reflect.Array;
 import java.nio.ByteBuffer;
@@ -24,7 +26,7 @@ final class Preload {
     if (!wanted) {
       return () -> {};
     }
-    Thread thread = new Thread(Preload::load, "detbs-preload");
+    Thread thread = new Thread(() -> load(words), "detbs-preload");
     thread.start();
     linkNatives();
     return () -> {
@@ -51,11 +53,31 @@ final class Preload {
     }
   }
 
-  private static void load() {
+  private static void load(List<String> words) {
     try {
       Torch.version();
+      // A GPU's libraries keep their own way out.
+      if (words.stream().noneMatch(word -> word.contains("cuda"))) {
+        skipTeardown();
+      }
     } catch (Torch.Unavailable e) {
       // Loading the model meets the same failure, and reports it.
+    }
+  }
+
+  /**
+   * At exit libtorch unregisters its operators one by one, for a tenth of a short command's time.
+   * glibc runs the latest handler first, after Java's hooks, and gives it the status: this one ends
+   * the process there.
+   */
+  private static void skipTeardown() {
+    try {
+      if (Platform.isLinux()) {
+        NativeLibrary libc = NativeLibrary.getProcess();
+        libc.getFunction("on_exit").invokeInt(new Object[] {libc.getFunction("_exit"), null});
+      }
+    } catch (LinkageError e) {
+      // The exit is then the usual one, which only costs time.
     }
   }
 }
