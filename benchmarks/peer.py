@@ -79,7 +79,6 @@ def load_transformers(task: Task) -> Decode:
     tokenizer = MarianTokenizer.from_pretrained(task.model)
     model = MarianMTModel.from_pretrained(task.model, dtype=dtype).to(task.device).eval()
 
-    @torch.inference_mode()
     def decode(sentences: list[str]) -> None:
         ids = sorted(tokenizer(sentences)["input_ids"], key=len)
         for start in range(0, len(ids), task.batch):
@@ -94,13 +93,11 @@ def load_transformers(task: Task) -> Decode:
             )
             tokenizer.batch_decode(outputs, skip_special_tokens=True)
 
-    return decode
+    without_gradients: Decode = torch.inference_mode()(decode)
+    return without_gradients
 
 
-PEERS: dict[str, Callable[[Task], Decode]] = {
-    "ctranslate2": load_ctranslate2,
-    "transformers": load_transformers,
-}
+PEERS = {"ctranslate2": load_ctranslate2, "transformers": load_transformers}
 
 
 def main() -> None:
