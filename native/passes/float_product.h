@@ -18,15 +18,20 @@ inline bool pack_floats(Matrix weight, PackedFloats packed) {
   const int64_t inputs = weight.size(1);
   if (!fits(packed, inputs) || packed.size(0) != ceiling(weight.size(0), kBlock)) return false;
   for_each(packed.size(0), [&](int64_t block) {
-    for (int64_t start = 0; start < inputs; start += kLanes) {
-      for (int64_t column = 0; column < kBlock; column++) {
-        const int64_t output = block * kBlock + column;
-        Floats own = {};
-        if (output < weight.size(0)) own = load(weight.at(output, start), inputs - start);
+    for (int64_t column = 0; column < kBlock; column += kLanes) {
+      const int64_t output = block * kBlock + column;
+      for (int64_t start = 0; start < inputs; start += kLanes) {
+        Floats square[kLanes];
+        unrolled<1, kLanes>([&](int, int i) {
+          square[i] = output + i < weight.size(0)
+                          ? load(weight.at(output + i, start), inputs - start)
+                          : Floats{};
+        });
+        transpose(square);
         float* to = packed.at(block, start) + column;
-        for (int64_t i = 0, end = least(kLanes, inputs - start); i < end; i++) {
-          to[i * kBlock] = own[i];
-        }
+        unrolled<1, kLanes>([&](int, int i) {
+          if (start + i < inputs) store(to + i * kBlock, square[i]);
+        });
       }
     }
   });

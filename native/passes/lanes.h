@@ -127,6 +127,18 @@ inline Floats across_each(Floats (&x)[kLanes], Combine combine) {
   return x[0];
 }
 
+// Swaps lane j of x[i] with lane i of x[j].
+inline void transpose(Floats (&x)[kLanes]) {
+#pragma GCC unroll 4
+  for (int round = 1; round < kLanes; round *= 2) {
+    Floats dealt[kLanes];
+    unrolled<2, kLanes / 2>([&](int odd, int i) {
+      dealt[odd * kLanes / 2 + i] = __builtin_shuffle(x[2 * i], x[2 * i + 1], 2 * kLane + odd);
+    });
+    unrolled<1, kLanes>([&](int, int i) { x[i] = dealt[i]; });
+  }
+}
+
 // A float below 2^22 that has this added is rounded, and its low bits hold the integer.
 constexpr float kRounder = 0x1.8p23f;
 
