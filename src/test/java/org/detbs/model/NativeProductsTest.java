@@ -110,8 +110,10 @@ class NativeProductsTest {
       }
     }
     float[][] x = new float[256][8];
-    for (int i = 0; i < 256 * 8; i++) {
-      x[i / 8][i % 8] = (i / 8 >> i % 8 & 1) * 2 - 1;
+    for (int signs = 0; signs < x.length; signs++) {
+      for (int i = 0; i < 8; i++) {
+        x[signs][i] = (signs & (1 << i)) == 0 ? -1 : 1;
+      }
     }
     float[][] bias = new float[weight.length][1];
 
