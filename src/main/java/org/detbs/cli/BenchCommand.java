@@ -4,15 +4,12 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.LoadOptions;
 import org.detbs.Precision;
-import org.detbs.Translation;
 import org.detbs.bench.Machine;
 import org.detbs.bench.Measurement;
 import org.detbs.bench.RandomModel;
@@ -135,10 +132,11 @@ final class BenchCommand implements Callable<Integer> {
   @Mixin QuietFlag messages;
 
   private final Console console;
-  private final Set<Long> warned = new HashSet<>();
+  private final Warnings warnings;
 
   BenchCommand(Console console) {
     this.console = console;
+    warnings = new Warnings(console);
   }
 
   private record Search(StrategyFlags.Name name, @Nullable Integer batch, DecodeOptions options) {}
@@ -203,13 +201,7 @@ final class BenchCommand implements Callable<Integer> {
     // benchmarks/turns.py starts its clock at this line.
     messages.tell(
         console, "timing " + Choices.spell(search.name()) + " at k=" + options.beamSize());
-    return Measurement.take(decoder, sentences, options, repeats, this::warnOnce);
-  }
-
-  private void warnOnce(Translation result) {
-    if (result.warning() != null && warned.add(result.id())) {
-      console.say("line " + (result.id() + 1) + ": warning: " + result.warning());
-    }
+    return Measurement.take(decoder, sentences, options, repeats, warnings::report);
   }
 
   private static Report.Setting setting(Decoder decoder, LoadOptions load, Search search) {

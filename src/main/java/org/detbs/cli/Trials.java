@@ -1,8 +1,6 @@
 package org.detbs.cli;
 
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Translation;
@@ -12,15 +10,14 @@ import org.detbs.corpus.InputException;
  * Decodes one corpus again and again for {@code sweep} and {@code tune}, and shows the progress.
  */
 final class Trials implements AutoCloseable {
-  private final Console console;
   private final Decoder decoder;
   private final List<String> sources;
   private final Headway headway;
-  private final Set<Long> warned = new HashSet<>();
+  private final Warnings warnings;
 
   /** Takes a decoder that has not been used yet, and how many passes there will be. */
   Trials(Console console, QuietFlag messages, Decoder decoder, List<String> sources, int count) {
-    this.console = console;
+    warnings = new Warnings(console);
     this.decoder = decoder;
     this.sources = sources;
     messages.tell(console, "using " + decoder.description());
@@ -35,12 +32,11 @@ final class Trials implements AutoCloseable {
     List<Translation> results =
         headway.during(sources.size(), work, () -> decoder.decode(sources, options));
     for (Translation result : results) {
-      String line = "line " + (result.id() + 1);
       if (result.error() != null) {
+        String line = "line " + (result.id() + 1);
         throw new InputException(line + ": " + result.error() + "; take it and its references out");
-      } else if (result.warning() != null && warned.add(result.id())) {
-        console.say(line + ": warning: " + result.warning());
       }
+      warnings.report(result);
     }
     return results;
   }
