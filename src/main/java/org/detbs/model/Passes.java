@@ -17,7 +17,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * What computes the passes between the matrix products: attention, norms, int8's scaling and the
- * log-sum-exp. The native ones are native/passes, built for Linux on x86-64.
+ * log-sum-exp. The native ones are native/passes, built for Linux on x86-64, and bring matrix
+ * products of their own.
  */
 public enum Passes {
   PLAIN(""),

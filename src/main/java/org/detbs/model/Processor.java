@@ -16,10 +16,7 @@ final class Processor {
 
   /** Takes instruction sets by Linux's names, with spaces between them. */
   static boolean has(String instructions) {
-    return words("flags").containsAll(List.of(instructions.split(" ")));
-  }
-
-  private static List<String> words(String field) {
-    return List.of(Proc.field("/proc/cpuinfo", field).orElse("").split(" "));
+    String flags = Proc.field("/proc/cpuinfo", "flags").orElse("");
+    return List.of(flags.split(" ")).containsAll(List.of(instructions.split(" ")));
   }
 }
