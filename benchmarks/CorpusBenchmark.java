@@ -12,8 +12,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
-import org.detbs.cli.Console;
 import org.detbs.cli.Main;
+import org.detbs.cli.progress.Console;
 
 /** The figures of docs/corpora.md. Run it through benchmarks/corpus. */
 final class CorpusBenchmark {

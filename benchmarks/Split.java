@@ -5,7 +5,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import org.detbs.checkpoint.Checkpoint;
+import org.detbs.checkpoint.Checkpoints;
 import org.detbs.text.BytePairs;
 import org.detbs.text.MosesPieces;
 import org.detbs.text.MosesWords;
@@ -30,7 +30,7 @@ public final class Split {
   }
 
   private static List<Result> byModel(Job job) throws IOException {
-    try (Tokenizer tokenizer = Checkpoint.read(Path.of(job.file())).tokenizer()) {
+    try (Tokenizer tokenizer = Checkpoints.read(Path.of(job.file())).tokenizer()) {
       return job.lines().stream()
           .map(tokenizer::encodeTarget)
           .map(

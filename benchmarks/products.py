@@ -43,7 +43,7 @@ class Product:
 def native_passes() -> Any:
     """Returns our own operators, or None if this machine cannot run them."""
     name = torch.backends.cpu.get_cpu_capability().lower()
-    library = ROOT / f"src/main/resources/org/detbs/model/passes_{name}.so"
+    library = ROOT / f"src/main/resources/org/detbs/native/passes_{name}.so"
     if sys.platform != "linux" or not library.exists():
         return None
     torch.ops.load_library(str(library))

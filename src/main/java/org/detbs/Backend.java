@@ -3,19 +3,19 @@ package org.detbs;
 import java.util.Locale;
 import java.util.function.IntFunction;
 import org.detbs.cuda.Gpu;
-import org.detbs.model.Arithmetic;
-import org.detbs.model.CudaTorch;
-import org.detbs.model.Dtype;
-import org.detbs.model.Passes;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.CudaTorch;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Passes;
 import org.jspecify.annotations.Nullable;
 
 /** What load options come to on this machine: the model's arithmetic, and the selectors. */
 final class Backend implements AutoCloseable {
   private final LoadOptions options;
   private final Placement placement;
-  private @Nullable Passes passes; // once a network on the CPU has asked for its arithmetic
+  private @Nullable Passes passes; // once a network on the CPU has asked for its compute
 
   Backend(LoadOptions options, Placement placement) {
     this.options = options;
@@ -26,21 +26,22 @@ final class Backend implements AutoCloseable {
     return new Backend(options, Placement.choose(options));
   }
 
-  Arithmetic arithmetic() {
+  ComputeSettings compute() {
     Gpu gpu = placement.modelGpu();
     if (gpu != null) {
-      return Arithmetic.onGpu(gpu, Dtype.valueOf(options.precision().name()));
+      return ComputeSettings.onGpu(gpu, Dtype.valueOf(options.precision().name()));
     }
-    Arithmetic arithmetic =
+    ComputeSettings compute =
         switch (options.precision()) {
-          case FP32 -> Arithmetic.cpuFp32();
-          case BF16 -> Arithmetic.cpuBf16().orElseThrow(() -> lacks("bf16", "x86-64 with AVX-512"));
-          case INT8 -> Arithmetic.cpuInt8().orElseThrow(() -> lacks("int8", "x86-64"));
+          case FP32 -> ComputeSettings.cpuFp32();
+          case BF16 ->
+              ComputeSettings.cpuBf16().orElseThrow(() -> lacks("bf16", "x86-64 with AVX-512"));
+          case INT8 -> ComputeSettings.cpuInt8().orElseThrow(() -> lacks("int8", "x86-64"));
           case FP16 ->
               throw new DecoderException("fp16 needs a GPU; on the CPU use fp32, bf16 or int8");
         };
-    passes = arithmetic.passes();
-    return arithmetic;
+    passes = compute.passes();
+    return compute;
   }
 
   /** Throws unless the device and the selector can search so, with a beam this wide. */

@@ -3,7 +3,7 @@ package org.detbs;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.detbs.checkpoint.SpecialTokens;
+import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;

@@ -13,9 +13,9 @@ import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
-import org.detbs.model.Torch;
 import org.detbs.search.Meter;
 import org.detbs.text.Languages;
+import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
 
 /**

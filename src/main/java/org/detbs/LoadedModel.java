@@ -2,12 +2,13 @@ package org.detbs;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import org.detbs.checkpoint.Checkpoint;
-import org.detbs.checkpoint.SpecialTokens;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.model.Networks;
-import org.detbs.model.Torch;
 import org.detbs.search.Model;
 import org.detbs.text.Tokenizer;
+import org.detbs.torch.Torch;
 
 /**
  * A model that is ready to run, with its tokeniser.
@@ -21,10 +22,10 @@ record LoadedModel(
 
   static LoadedModel read(Path path, boolean pretokenized, Backend backend) {
     try {
-      Checkpoint checkpoint = Checkpoint.read(path, pretokenized);
+      Checkpoint checkpoint = Checkpoints.read(path, pretokenized);
       try {
         return new LoadedModel(
-            Networks.load(checkpoint, backend.arithmetic()),
+            Networks.load(checkpoint, backend.compute()),
             checkpoint.tokenizer(),
             checkpoint.tokens(),
             checkpoint.sourceLimit(),

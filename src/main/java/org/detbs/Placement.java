@@ -12,11 +12,11 @@ import org.detbs.cases.SelectionCase;
 import org.detbs.cuda.Card;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.GpuException;
-import org.detbs.model.CudaTorch;
-import org.detbs.model.Torch;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
+import org.detbs.torch.CudaTorch;
+import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 

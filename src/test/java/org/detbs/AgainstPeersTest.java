@@ -10,7 +10,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.detbs.Fixtures.Recorded;
-import org.detbs.checkpoint.Checkpoint;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,7 +28,7 @@ class AgainstPeersTest {
   @ParameterizedTest
   @MethodSource("models")
   void textBecomesTheSameTokenIds(Path model) throws IOException {
-    Checkpoint checkpoint = Checkpoint.read(model, Fixtures.takesTokens(model));
+    Checkpoint checkpoint = Checkpoints.read(model, Fixtures.takesTokens(model));
     try (Tokenizer tokenizer = checkpoint.tokenizer()) {
       for (Recorded want : Fixtures.recorded(model)) {
         Languages languages = new Languages(want.sourceLanguage(), want.targetLanguage());

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.detbs.Fixtures.Recorded;
-import org.detbs.model.Arithmetic;
+import org.detbs.torch.ComputeSettings;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -41,8 +41,8 @@ class EveryFamilyTest {
   @MethodSource("familiesAndPrecisions")
   void outputsHaveThePeersLogProbabilitiesAsFarAsTheyFollowItsOutput(
       String family, Precision precision, double meanError) {
-    assumeTrue(precision != Precision.INT8 || Arithmetic.cpuInt8().isPresent());
-    assumeTrue(precision != Precision.BF16 || Arithmetic.cpuBf16().isPresent());
+    assumeTrue(precision != Precision.INT8 || ComputeSettings.cpuInt8().isPresent());
+    assumeTrue(precision != Precision.BF16 || ComputeSettings.cpuBf16().isPresent());
     Path model = Fixtures.FOLDER.resolve(family);
     List<Recorded> recorded = Fixtures.recorded(model);
     List<String> sources = recorded.stream().map(Recorded::source).toList();

@@ -9,7 +9,7 @@ import java.nio.charset.StandardCharsets;
 import org.detbs.LoadOptions.Selector;
 import org.detbs.cuda.Emulator;
 import org.detbs.cuda.OnEmulator;
-import org.detbs.model.CudaTorch;
+import org.detbs.torch.CudaTorch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -36,8 +36,8 @@ class PlacementTest {
     try (Backend backend = new Backend(options, Placement.choose(options, true, () -> {}))) {
       assertThat(backend.description()).startsWith(model).contains("selector " + selects);
       if (precision != Precision.INT8) {
-        assertThat(backend.arithmetic().device()).isEqualTo(model);
-        assertThat(backend.arithmetic().dtype().name()).isEqualTo(precision.name());
+        assertThat(backend.compute().device()).isEqualTo(model);
+        assertThat(backend.compute().dtype().name()).isEqualTo(precision.name());
       }
     }
   }

@@ -10,16 +10,16 @@ import java.io.InputStream;
 import java.lang.reflect.Constructor;
 import java.util.List;
 import java.util.function.IntConsumer;
-import org.detbs.corpus.Compression;
-import org.detbs.corpus.CorpusJob;
-import org.detbs.corpus.JsonLines;
-import org.detbs.corpus.Layout;
-import org.detbs.corpus.Lines;
+import org.detbs.corpus.CorpusPipeline;
 import org.detbs.corpus.StreamSink;
-import org.detbs.corpus.Task;
+import org.detbs.corpus.WindowProcessor;
+import org.detbs.corpus.format.JsonLines;
+import org.detbs.corpus.input.Compression;
+import org.detbs.corpus.input.Layout;
+import org.detbs.corpus.input.Lines;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.OnEmulator;
-import org.detbs.model.Torch;
+import org.detbs.torch.Torch;
 import org.junit.jupiter.api.Test;
 
 /** A corpus job with a replica on each of two emulated GPUs, both at work at once. */
@@ -63,7 +63,7 @@ class TwoDevicesTest {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     DecodeOptions options = DecodeOptions.builder().beamSize(3).maxLength(6).build();
     try (Lines lines = new Lines(in, "sentences", null, Layout.text(), false)) {
-      new CorpusJob<>(List.of(replicas), Task.decoding(options, new JsonLines()))
+      new CorpusPipeline<>(List.of(replicas), WindowProcessor.decoding(options, new JsonLines()))
           .run(lines, false, new StreamSink(out, Compression.NONE, WINDOW), results -> {});
     }
     return out.toString(UTF_8);

@@ -1,6 +1,6 @@
 package org.detbs.bench;
 
-import static org.detbs.model.Proc.field;
+import static org.detbs.torch.ProcFiles.field;
 
 import java.io.IOException;
 import java.nio.file.Files;

@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import org.detbs.checkpoint.io.ModelFiles;
 
 /** The folder in which Hugging Face's tools keep what they download. It is only ever read. */
 public record HubCache(Path folder) {

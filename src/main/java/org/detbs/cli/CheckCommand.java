@@ -12,16 +12,17 @@ import java.util.function.BiFunction;
 import org.detbs.LoadOptions;
 import org.detbs.cases.CaseFile;
 import org.detbs.cases.SelectionCase;
-import org.detbs.corpus.Input;
-import org.detbs.corpus.InputException;
-import org.detbs.corpus.Layout;
-import org.detbs.model.Arithmetic;
-import org.detbs.model.Passes;
-import org.detbs.model.Torch;
+import org.detbs.cli.progress.Console;
+import org.detbs.corpus.input.Input;
+import org.detbs.corpus.input.InputException;
+import org.detbs.corpus.input.Layout;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Passes;
+import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -92,8 +93,10 @@ final class CheckCommand implements Callable<Integer> {
     }
     row("cpu passes", Passes.best().toString());
     row("cpu fp32", "yes");
-    row("cpu bf16", Arithmetic.cpuBf16().isPresent() ? "yes" : "no: it needs x86-64 with AVX-512");
-    row("cpu int8", Arithmetic.cpuInt8().isPresent() ? "yes" : "no: it needs x86-64");
+    row(
+        "cpu bf16",
+        ComputeSettings.cpuBf16().isPresent() ? "yes" : "no: it needs x86-64 with AVX-512");
+    row("cpu int8", ComputeSettings.cpuInt8().isPresent() ? "yes" : "no: it needs x86-64");
     return true;
   }
 

@@ -6,15 +6,15 @@ import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Supplier;
 import org.detbs.LoadOptions;
-import org.detbs.corpus.InputException;
+import org.detbs.corpus.input.InputException;
 import org.detbs.cuda.Card;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.GpuException;
 import org.detbs.cuda.Library;
-import org.detbs.model.CudaTorch;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
+import org.detbs.torch.CudaTorch;
 
 /**
  * The GPU's part of {@code check}. What is missing is only listed, unless a selector that needs it

@@ -8,7 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.List;
-import org.detbs.model.Torch;
+import org.detbs.torch.Torch;
 
 /** Loads libtorch, which takes about a second, on another core while the flags are read. */
 final class Preload {

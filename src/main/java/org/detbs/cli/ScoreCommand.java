@@ -6,11 +6,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
-import org.detbs.corpus.Input;
-import org.detbs.corpus.InputException;
-import org.detbs.corpus.Lines;
-import org.detbs.corpus.Pairs;
-import org.detbs.corpus.Task;
+import org.detbs.cli.flags.CorpusFlags;
+import org.detbs.cli.flags.EncodingFlag;
+import org.detbs.cli.flags.FormatFlag;
+import org.detbs.cli.flags.LanguageFlags;
+import org.detbs.cli.flags.ModelFlags;
+import org.detbs.cli.progress.Console;
+import org.detbs.corpus.WindowProcessor;
+import org.detbs.corpus.input.Input;
+import org.detbs.corpus.input.InputException;
+import org.detbs.corpus.input.Lines;
+import org.detbs.corpus.input.Pairs;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -57,9 +63,11 @@ final class ScoreCommand implements Callable<Integer> {
           left.name() + " cannot be both the source and the target; name a file for one");
     }
     boolean json = format.isJsonl(corpus.output);
-    Task<Pairs.Pair> task = Task.scoring(languages.source, languages.target, json);
+    WindowProcessor<Pairs.Pair> task =
+        WindowProcessor.scoring(languages.source, languages.target, json);
     Map<String, String> implied = Map.of("--format", json ? "jsonl" : "text");
-    try (CorpusRun run = new CorpusRun(command, console, model, corpus, List.of(left, right));
+    try (CorpusRunner run =
+            new CorpusRunner(command, console, model, corpus, List.of(left, right));
         Lines sources = left.open();
         Lines targets = right.open()) {
       return run.run(task, new Pairs(sources, targets), DecodeOptions.defaults(), implied);

@@ -26,10 +26,11 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
-import org.detbs.corpus.InputException;
-import org.detbs.corpus.Layout;
-import org.detbs.corpus.Line;
-import org.detbs.corpus.Lines;
+import org.detbs.cli.flags.InputFlags;
+import org.detbs.corpus.input.InputException;
+import org.detbs.corpus.input.Layout;
+import org.detbs.corpus.input.Line;
+import org.detbs.corpus.input.Lines;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 

@@ -14,7 +14,13 @@ import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Strategy;
-import org.detbs.corpus.InputException;
+import org.detbs.cli.flags.Choices;
+import org.detbs.cli.flags.ExperimentFlags;
+import org.detbs.cli.flags.Flags;
+import org.detbs.cli.flags.ModelFlags;
+import org.detbs.cli.flags.SearchFlags;
+import org.detbs.cli.progress.Console;
+import org.detbs.corpus.input.InputException;
 import org.detbs.eval.Evaluation;
 import org.detbs.eval.Experiment;
 import org.detbs.eval.Figure;
@@ -92,7 +98,8 @@ final class SweepCommand implements Callable<Integer> {
     List<Setting> settings = Flags.checked(command, () -> settings(base));
     ExperimentFlags.Corpus corpus = experiment.read(console);
     try (Decoder decoder = Decoder.load(model.checkpoint(), model.options())) {
-      SweepFolder folder = open(Recipes.ofSweep(command, corpus, model.checkpoint(), base));
+      SweepFolder folder =
+          open(SettingsRecorder.ofSweep(command, corpus, model.checkpoint(), base));
       return report(measure(settings, base, corpus, decoder, folder));
     }
   }

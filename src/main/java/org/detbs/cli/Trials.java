@@ -4,7 +4,11 @@ import java.util.List;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Translation;
-import org.detbs.corpus.InputException;
+import org.detbs.cli.flags.QuietFlag;
+import org.detbs.cli.progress.Console;
+import org.detbs.cli.progress.ProgressEstimator;
+import org.detbs.cli.progress.Warnings;
+import org.detbs.corpus.input.InputException;
 
 /**
  * Decodes one corpus again and again for {@code sweep} and {@code tune}, and shows the progress.
@@ -12,7 +16,7 @@ import org.detbs.corpus.InputException;
 final class Trials implements AutoCloseable {
   private final Decoder decoder;
   private final List<String> sources;
-  private final Headway headway;
+  private final ProgressEstimator estimator;
   private final Warnings warnings;
 
   /** Takes a decoder that has not been used yet, and how many passes there will be. */
@@ -21,8 +25,8 @@ final class Trials implements AutoCloseable {
     this.decoder = decoder;
     this.sources = sources;
     messages.tell(console, "using " + decoder.description());
-    headway =
-        Headway.watching(
+    estimator =
+        ProgressEstimator.watching(
             List.of(decoder), messages.progress(console, 0, (long) count * sources.size()));
   }
 
@@ -30,7 +34,7 @@ final class Trials implements AutoCloseable {
   List<Translation> decode(DecodeOptions options) {
     long work = sources.stream().mapToLong(String::length).sum() * options.beamSize();
     List<Translation> results =
-        headway.during(sources.size(), work, () -> decoder.decode(sources, options));
+        estimator.during(sources.size(), work, () -> decoder.decode(sources, options));
     for (Translation result : results) {
       if (result.error() != null) {
         String line = "line " + (result.id() + 1);
@@ -43,6 +47,6 @@ final class Trials implements AutoCloseable {
 
   @Override
   public void close() {
-    headway.close();
+    estimator.close();
   }
 }

@@ -10,6 +10,7 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.detbs.checkpoint.HubCache;
+import org.detbs.corpus.input.InputException;
 
 /** Which files make up a checkpoint, for a job that must recognise it or send it elsewhere. */
 public final class CheckpointFiles {

@@ -2,6 +2,7 @@ package org.detbs.corpus;
 
 import java.io.Closeable;
 import java.io.IOException;
+import org.detbs.corpus.input.Compression;
 
 /** Where a job's windows go. */
 public interface Sink extends Closeable {

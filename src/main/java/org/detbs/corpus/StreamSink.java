@@ -7,6 +7,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Pipe;
 import java.util.Objects;
+import org.detbs.corpus.input.Compression;
 
 /** Standard output, a pipe or a device. Each window is passed on at once. */
 public record StreamSink(OutputStream out, Compression compression, int windowLines)

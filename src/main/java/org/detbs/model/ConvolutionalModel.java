@@ -5,32 +5,34 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.detbs.checkpoint.Convolutional;
-import org.detbs.checkpoint.Convolutional.Layer;
-import org.detbs.checkpoint.Convolutional.Stack;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Convolutional;
+import org.detbs.network.Convolutional.Layer;
+import org.detbs.network.Convolutional.Stack;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.Logits;
 import org.detbs.search.Model;
 import org.detbs.search.Rows;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Script;
 
 /** The convolutional network, with its weights loaded; convolutional.torchscript computes it. */
 final class ConvolutionalModel implements Model {
   private final Scope resources = new Scope();
   private final Convolutional network;
-  private final Arithmetic arithmetic;
+  private final ComputeSettings compute;
   private final Script script;
   private final IValue encoder;
   private final IValue decoder;
   private final OutputLayer output;
 
-  ConvolutionalModel(Convolutional network, int pad, Arithmetic arithmetic) throws IOException {
+  ConvolutionalModel(Convolutional network, int pad, ComputeSettings compute) throws IOException {
     this.network = network;
-    this.arithmetic = arithmetic;
-    script = resources.own(arithmetic.compile("convolutional"));
-    try (Loader loader = new Loader(script, arithmetic)) {
+    this.compute = compute;
+    script = resources.own(compute.compile("networks/convolutional"));
+    try (Loader loader = new Loader(script, compute)) {
       encoder = resources.own(stack(loader, network.encoder()));
       decoder = resources.own(stack(loader, network.decoder()));
       output = resources.own(OutputLayer.load(loader, network.output().without(pad)));
@@ -74,7 +76,7 @@ final class ConvolutionalModel implements Model {
     }
     long source = 4L * sourceLength * network.encoder().embedding().columns();
     long values = source + Math.max(sourceLength, beamSize) * widest + beamSize * windows;
-    return values * arithmetic.dtype().bytes + (long) beamSize * vocabularySize() * Float.BYTES;
+    return values * compute.dtype().bytes + (long) beamSize * vocabularySize() * Float.BYTES;
   }
 
   @Override
@@ -94,7 +96,7 @@ final class ConvolutionalModel implements Model {
                       scope.own(loader.tensor(stack.positions())),
                       scope.own(loader.linear(stack.first())),
                       scope.own(loader.linear(stack.last())),
-                      loader.arithmetic().productDtype()));
+                      loader.compute().productDtype()));
       for (Layer layer : stack.layers()) {
         addLayer(loader, built, layer, scope);
       }
@@ -143,7 +145,7 @@ final class ConvolutionalModel implements Model {
       Grid grid = Grid.of(places(rows.sentences()), live.length);
       int[] tokens = new int[rows.size()];
       Arrays.setAll(tokens, row -> rows.step() == 0 ? start : rows.lastToken(row));
-      int padded = arithmetic.paddedRows(rows.size());
+      int padded = compute.paddedRows(rows.size());
       try (IValue states =
           script.call(
               "conv_step",

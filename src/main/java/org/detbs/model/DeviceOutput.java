@@ -4,14 +4,17 @@ import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Weight;
 import org.detbs.cuda.DeviceLogits;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.LogitsReader;
 import org.detbs.cuda.LogitsTensor;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.Logits;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Script;
+import org.detbs.torch.TensorAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +33,7 @@ final class DeviceOutput implements OutputLayer {
   DeviceOutput(Loader loader, Linear layer, Gpu gpu) throws IOException {
     script = loader.script();
     this.gpu = gpu;
-    dtype = loader.arithmetic().dtype();
+    dtype = loader.compute().dtype();
     vocabularySize = layer.weight().rows();
     stride = LogitsTensor.strideFor(vocabularySize);
     try (Scope scope = new Scope()) {

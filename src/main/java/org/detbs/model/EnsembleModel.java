@@ -7,16 +7,19 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import org.detbs.checkpoint.Ensemble;
-import org.detbs.checkpoint.Network;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Ensemble;
+import org.detbs.network.Network;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.Logits;
 import org.detbs.search.Model;
 import org.detbs.search.Rows;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Script;
 
 /**
  * Networks whose probabilities are averaged, as in fairseq. Each member is an ordinary model with
@@ -28,21 +31,21 @@ final class EnsembleModel implements Model {
 
   private final Scope resources = new Scope();
   private final List<Member> members = new ArrayList<>();
-  private final Arithmetic arithmetic;
+  private final ComputeSettings compute;
   private final int vocabularySize;
   private final Script script;
   private final OutputLayer mixture;
 
-  EnsembleModel(Ensemble ensemble, int pad, Arithmetic arithmetic) throws IOException {
-    this.arithmetic = arithmetic;
+  EnsembleModel(Ensemble ensemble, int pad, ComputeSettings compute) throws IOException {
+    this.compute = compute;
     vocabularySize = ensemble.members().get(0).output().weight().rows();
-    script = resources.own(arithmetic.compile("ensemble"));
-    try (Loader loader = new Loader(script, arithmetic)) {
+    script = resources.own(compute.compile("networks/ensemble"));
+    try (Loader loader = new Loader(script, compute)) {
       for (Network.Single network : ensemble.members()) {
         members.add(member(loader, network, pad));
       }
-      Arithmetic onHost = Arithmetic.onCpu(Arithmetic.Products.COLUMNS, Dtype.FP32);
-      Script columns = resources.own(onHost.compile("ensemble"));
+      ComputeSettings onHost = ComputeSettings.onCpu(ComputeSettings.Products.COLUMNS, Dtype.FP32);
+      Script columns = resources.own(onHost.compile("networks/ensemble"));
       Linear each =
           new Linear(
               Weight.of(vocabularySize, 1, (row, column) -> row), Weight.zeros(vocabularySize, 1));
@@ -108,7 +111,7 @@ final class EnsembleModel implements Model {
             Weight.of(width, width, (row, column) -> row == column ? 1 : 0),
             Weight.zeros(width, 1));
     return new Member(
-        resources.own(Networks.load(network.withOutput(identity), -1, arithmetic)),
+        resources.own(Networks.load(network.withOutput(identity), -1, compute)),
         resources.own(loader.linear(network.output().without(pad))),
         width);
   }
@@ -132,9 +135,9 @@ final class EnsembleModel implements Model {
           "log_probs",
           member.output(),
           states,
-          arithmetic.device(),
-          arithmetic.dtype(),
-          arithmetic.productDtype());
+          compute.device(),
+          compute.dtype(),
+          compute.productDtype());
     }
   }
 
@@ -142,7 +145,7 @@ final class EnsembleModel implements Model {
     int[][] all = new int[rows][];
     Arrays.fill(all, IntStream.range(0, width).toArray());
     float[][] values = logits.gather(all);
-    int padded = arithmetic.paddedRows(rows);
+    int padded = compute.paddedRows(rows);
     IValue states = script.call("empty", new int[] {padded, width}, Dtype.FP32);
     FloatBuffer memory = script.memory(states).asFloatBuffer();
     for (int row = 0; row < padded; row++) {

@@ -4,13 +4,16 @@ import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;
-import org.detbs.checkpoint.Transformer.Attention;
-import org.detbs.checkpoint.Transformer.Layer;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Transformer.Norm;
-import org.detbs.checkpoint.Transformer.Stack;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Transformer.Attention;
+import org.detbs.network.Transformer.Layer;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Transformer.Norm;
+import org.detbs.network.Transformer.Stack;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Script;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,22 +25,22 @@ final class Loader implements AutoCloseable {
   private static final int MIN_MAPPED_FLOATS = 1 << 26;
 
   private final Script script;
-  private final Arithmetic arithmetic;
+  private final ComputeSettings compute;
   // Where a matrix waits to be packed. Fresh memory for each would cost a page fault a page.
   private @Nullable IValue staging;
   private long stagingFloats;
 
-  Loader(Script script, Arithmetic arithmetic) {
+  Loader(Script script, ComputeSettings compute) {
     this.script = script;
-    this.arithmetic = arithmetic;
+    this.compute = compute;
   }
 
   Script script() {
     return script;
   }
 
-  Arithmetic arithmetic() {
-    return arithmetic;
+  ComputeSettings compute() {
+    return compute;
   }
 
   /** Builds a stack around its embedding, which the encoder and the decoder may share. */
@@ -67,9 +70,9 @@ final class Loader implements AutoCloseable {
 
   IValue linear(Linear linear) throws IOException {
     try (IValue weight =
-            arithmetic.packsWeights() ? staged(linear.weight()) : tensor(linear.weight());
+            compute.packsWeights() ? staged(linear.weight()) : tensor(linear.weight());
         IValue bias = tensor(linear.bias())) {
-      return script.call("linear", weight, bias, arithmetic.productDtype());
+      return script.call("linear", weight, bias, compute.productDtype());
     }
   }
 
@@ -85,7 +88,7 @@ final class Loader implements AutoCloseable {
     }
     try (IValue host = script.call("empty", shape, Dtype.FP32)) {
       read(weight, host);
-      return script.call("placed", host, arithmetic.device(), arithmetic.dtype());
+      return script.call("placed", host, compute.device(), compute.dtype());
     }
   }
 
@@ -129,8 +132,8 @@ final class Loader implements AutoCloseable {
    */
   private boolean isWorthMapping(Weight weight) {
     return (long) weight.rows() * weight.columns() >= MIN_MAPPED_FLOATS
-        && arithmetic.device().equals("cpu")
-        && arithmetic.dtype() == Dtype.FP32;
+        && compute.device().equals("cpu")
+        && compute.dtype() == Dtype.FP32;
   }
 
   private void addLayer(IValue stack, Layer layer, boolean normFirst) throws IOException {
@@ -153,7 +156,7 @@ final class Loader implements AutoCloseable {
     try (IValue in = linear(first);
         IValue out = linear(last);
         IValue normalise = norm(norm)) {
-      return script.call("block", in, out, normalise, normFirst, arithmetic.productDtype());
+      return script.call("block", in, out, normalise, normFirst, compute.productDtype());
     }
   }
 

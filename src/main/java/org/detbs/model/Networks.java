@@ -1,29 +1,30 @@
 package org.detbs.model;
 
 import java.io.IOException;
-import org.detbs.checkpoint.Checkpoint;
-import org.detbs.checkpoint.Convolutional;
-import org.detbs.checkpoint.Ensemble;
-import org.detbs.checkpoint.Network;
-import org.detbs.checkpoint.Transformer;
+import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.network.Convolutional;
+import org.detbs.network.Ensemble;
+import org.detbs.network.Network;
+import org.detbs.network.Transformer;
 import org.detbs.search.Model;
+import org.detbs.torch.ComputeSettings;
 
 /** Loads the network that a checkpoint describes. */
 public final class Networks {
   private Networks() {}
 
-  public static Model load(Checkpoint checkpoint, Arithmetic arithmetic) throws IOException {
-    return load(checkpoint.network(), checkpoint.tokens().pad(), arithmetic);
+  public static Model load(Checkpoint checkpoint, ComputeSettings compute) throws IOException {
+    return load(checkpoint.network(), checkpoint.tokens().pad(), compute);
   }
 
   /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
-  static Model load(Network network, int pad, Arithmetic arithmetic) throws IOException {
+  static Model load(Network network, int pad, ComputeSettings compute) throws IOException {
     if (network instanceof Transformer transformer) {
-      return TransformerModel.load(transformer, pad, arithmetic);
+      return TransformerModel.load(transformer, pad, compute);
     }
     if (network instanceof Convolutional convolutional) {
-      return new ConvolutionalModel(convolutional, pad, arithmetic);
+      return new ConvolutionalModel(convolutional, pad, compute);
     }
-    return new EnsembleModel((Ensemble) network, pad, arithmetic);
+    return new EnsembleModel((Ensemble) network, pad, compute);
   }
 }

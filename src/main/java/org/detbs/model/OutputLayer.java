@@ -3,15 +3,15 @@ package org.detbs.model;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.Optional;
-import org.detbs.checkpoint.Transformer.Linear;
 import org.detbs.cuda.Gpu;
+import org.detbs.network.Transformer.Linear;
 import org.detbs.search.Logits;
 
 /** From the decoder's states to logits, with pad removed. */
 interface OutputLayer extends AutoCloseable {
   /** Returns the layer for the loader's device. */
   static OutputLayer load(Loader loader, Linear layer) throws IOException {
-    Gpu gpu = loader.arithmetic().gpu();
+    Gpu gpu = loader.compute().gpu();
     return gpu == null ? TiledOutput.load(loader, layer) : new DeviceOutput(loader, layer, gpu);
   }
 

@@ -5,12 +5,14 @@ import java.io.IOException;
 import java.nio.DoubleBuffer;
 import java.nio.FloatBuffer;
 import java.util.List;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Logits;
 import org.detbs.search.Softmax;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Script;
 
 /** The output layer on the CPU; tiled_output.torchscript computes it, and Java reads in place. */
 final class TiledOutput implements OutputLayer {
@@ -42,7 +44,7 @@ final class TiledOutput implements OutputLayer {
       IValue tiles =
           scope.own(
               script.call(
-                  "tiles", TILE_BLOCKS * HostLogits.BLOCK, loader.arithmetic().productDtype()));
+                  "tiles", TILE_BLOCKS * HostLogits.BLOCK, loader.compute().productDtype()));
       for (int block = 0; block < blocks; block += TILE_BLOCKS) {
         int first = block * HostLogits.BLOCK;
         int count = Math.min(TILE_BLOCKS, blocks - block) * HostLogits.BLOCK;

@@ -3,31 +3,33 @@ package org.detbs.model;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.List;
-import org.detbs.checkpoint.Transformer;
-import org.detbs.checkpoint.Transformer.Stack;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Transformer;
+import org.detbs.network.Transformer.Stack;
+import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.Model;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Script;
 
 /** The one Transformer, with its weights loaded; transformer.torchscript is the network itself. */
 public final class TransformerModel implements Model {
   private final Transformer network;
-  private final Arithmetic arithmetic;
+  private final ComputeSettings compute;
   private final Script script;
   private final IValue encoder;
   private final IValue decoder;
   private final OutputLayer output;
 
-  private TransformerModel(Transformer network, int pad, Arithmetic arithmetic, Script script)
+  private TransformerModel(Transformer network, int pad, ComputeSettings compute, Script script)
       throws IOException {
     this.network = network;
-    this.arithmetic = arithmetic;
+    this.compute = compute;
     this.script = script;
     Weight sourceEmbedding = network.encoder().embedding();
     Weight targetEmbedding = network.decoder().embedding();
-    try (Loader loader = new Loader(script, arithmetic);
+    try (Loader loader = new Loader(script, compute);
         Scope scope = new Scope()) {
       IValue source = scope.own(loader.tensor(sourceEmbedding));
       IValue target =
@@ -43,11 +45,11 @@ public final class TransformerModel implements Model {
   }
 
   /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
-  public static TransformerModel load(Transformer network, int pad, Arithmetic arithmetic)
+  public static TransformerModel load(Transformer network, int pad, ComputeSettings compute)
       throws IOException {
-    Script script = arithmetic.compile();
+    Script script = compute.compile();
     try {
-      return new TransformerModel(network, pad, arithmetic, script);
+      return new TransformerModel(network, pad, compute, script);
     } catch (IOException | RuntimeException e) {
       script.close();
       throw e;
@@ -56,7 +58,7 @@ public final class TransformerModel implements Model {
 
   @Override
   public Steps start(List<Sentence> batch, SearchSettings settings) {
-    return TransformerSteps.start(script, arithmetic, encoder, decoder, output, batch, settings);
+    return TransformerSteps.start(script, compute, encoder, decoder, output, batch, settings);
   }
 
   @Override
@@ -72,7 +74,7 @@ public final class TransformerModel implements Model {
     long keysAndValues = 2L * stack.layers().size() * stack.width() * (slots + sourceLength);
     long mask = 2L * beamSize * slots;
     long activations = Math.max(beamSize, sourceLength) * (hidden + 8L * stack.width());
-    return (keysAndValues + mask + activations) * arithmetic.dtype().bytes
+    return (keysAndValues + mask + activations) * compute.dtype().bytes
         + (long) beamSize * vocabularySize() * Float.BYTES;
   }
 

@@ -9,11 +9,13 @@ import org.detbs.search.Model;
 import org.detbs.search.Rows;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Script;
 
 /** One batch on its way through the Transformer. */
 final class TransformerSteps implements Model.Steps {
   private final Script script;
-  private final Arithmetic arithmetic;
+  private final ComputeSettings compute;
   private final IValue batch;
   private final OutputLayer.Buffer logits;
   private final int[] prompt;
@@ -24,13 +26,13 @@ final class TransformerSteps implements Model.Steps {
 
   private TransformerSteps(
       Script script,
-      Arithmetic arithmetic,
+      ComputeSettings compute,
       IValue batch,
       OutputLayer.Buffer logits,
       List<Sentence> sources,
       int slots) {
     this.script = script;
-    this.arithmetic = arithmetic;
+    this.compute = compute;
     this.batch = batch;
     this.logits = logits;
     this.slots = slots;
@@ -42,7 +44,7 @@ final class TransformerSteps implements Model.Steps {
   /** Runs the encoder. */
   static TransformerSteps start(
       Script script,
-      Arithmetic arithmetic,
+      ComputeSettings compute,
       IValue encoder,
       IValue decoder,
       OutputLayer output,
@@ -60,7 +62,7 @@ final class TransformerSteps implements Model.Steps {
       }
     }
     Grid grid = Grid.of(places, lengths.length);
-    int rows = arithmetic.paddedRows(tokens.length);
+    int rows = compute.paddedRows(tokens.length);
     int slots = 16 + 3 * settings.beamSize(); // a first guess; the cache grows
     try (Scope scope = new Scope()) {
       IValue batch =
@@ -77,7 +79,7 @@ final class TransformerSteps implements Model.Steps {
                   slots));
       OutputLayer.Buffer logits =
           output.buffer(lengths.length * settings.beamSize(), settings.temperature());
-      return new TransformerSteps(script, arithmetic, scope.release(batch), logits, sources, slots);
+      return new TransformerSteps(script, compute, scope.release(batch), logits, sources, slots);
     }
   }
 
@@ -125,7 +127,7 @@ final class TransformerSteps implements Model.Steps {
       script.run("grow", batch, slots);
     }
     Grid grid = Grid.of(step.places(), sentences);
-    int padded = arithmetic.paddedRows(rows.size());
+    int padded = compute.paddedRows(rows.size());
     try (OutputLayer.Input input =
         logits.nextInput(rows.size()).orElseGet(() -> upload(Grid.pad(tokens, padded), rows))) {
       return script.call(

@@ -65,11 +65,11 @@ public final class HostLogits implements Logits {
 
   @Override
   public Shortlist[] scan(int count, int[][] masked, int[][] skipped) {
-    return scan(count, masked, skipped, new Cut[rows()]);
+    return scan(count, masked, skipped, new ScanCutoff[rows()]);
   }
 
   @Override
-  public Shortlist[] scan(int count, int[][] masked, int[][] skipped, @Nullable Cut[] cuts) {
+  public Shortlist[] scan(int count, int[][] masked, int[][] skipped, @Nullable ScanCutoff[] cuts) {
     RowScan scan = new RowScan(values, blockMaxima, blocks);
     Shortlist[] shortlists = new Shortlist[rows()];
     for (int row = 0; row < shortlists.length; row++) {

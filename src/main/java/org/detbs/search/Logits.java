@@ -20,7 +20,8 @@ public interface Logits {
   Shortlist[] scan(int count, int[][] masked, int[][] skipped);
 
   /** Does the same, but may leave off a row's shortlist the tokens that are below its cut. */
-  default Shortlist[] scan(int count, int[][] masked, int[][] skipped, @Nullable Cut[] cuts) {
+  default Shortlist[] scan(
+      int count, int[][] masked, int[][] skipped, @Nullable ScanCutoff[] cuts) {
     return scan(count, masked, skipped);
   }
 

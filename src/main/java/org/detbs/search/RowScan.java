@@ -22,7 +22,7 @@ final class RowScan {
   }
 
   /** What is wanted of one row; {@link Logits#scan} says what each part means. */
-  record Query(int row, Softmax softmax, int[] masked, int[] skipped, @Nullable Cut cut) {}
+  record Query(int row, Softmax softmax, int[] masked, int[] skipped, @Nullable ScanCutoff cut) {}
 
   Best best(Query query, int count) {
     blockMaxima.get(query.row * maxima.length, maxima);

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.function.Function;
 import org.detbs.search.Beam;
 import org.detbs.search.Best;
-import org.detbs.search.Cut;
 import org.detbs.search.Logits;
 import org.detbs.search.Pick;
 import org.detbs.search.Prefix;
+import org.detbs.search.ScanCutoff;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selection;
 import org.detbs.search.Shortlist;
@@ -55,7 +55,7 @@ final class Scan {
     int rows = beams.stream().mapToInt(Beam::rows).sum();
     int[][] masked = new int[rows][];
     int[][] skipped = new int[rows][];
-    Cut[] cuts = new Cut[rows];
+    ScanCutoff[] cuts = new ScanCutoff[rows];
     int row = 0;
     for (Beam beam : beams) {
       int[] unwanted = skip.apply(beam);
@@ -66,7 +66,8 @@ final class Scan {
         } else {
           masked[row] = settings.masked(prefix);
           skipped[row] = unwanted;
-          cuts[row++] = Double.isFinite(floor) ? new Cut(scores, floor, prefix.score()) : null;
+          cuts[row++] =
+              Double.isFinite(floor) ? new ScanCutoff(scores, floor, prefix.score()) : null;
         }
       }
     }

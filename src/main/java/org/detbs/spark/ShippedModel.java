@@ -18,7 +18,7 @@ import org.apache.spark.SparkFiles;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
 import org.detbs.corpus.CheckpointFiles;
-import org.detbs.corpus.Fingerprints;
+import org.detbs.corpus.resume.Fingerprints;
 
 /**
  * A checkpoint's files as broadcasts. Those reach any executor from any session, which files that

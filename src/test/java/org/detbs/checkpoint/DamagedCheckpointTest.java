@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.detbs.Fixtures;
+import org.detbs.checkpoint.io.ElementType;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -27,7 +28,7 @@ class DamagedCheckpointTest {
 
   private void assertRefused(String... words) {
     assertThatIOException()
-        .isThrownBy(() -> Checkpoint.read(folder))
+        .isThrownBy(() -> Checkpoints.read(folder))
         .withMessageContainingAll(words);
   }
 

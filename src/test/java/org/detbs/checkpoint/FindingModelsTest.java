@@ -17,6 +17,10 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.io.Safetensors;
+import org.detbs.network.Ensemble;
+import org.detbs.network.Transformer;
 import org.detbs.text.Languages;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -55,7 +59,7 @@ class FindingModelsTest {
     }
 
     assertThat(new HubCache(folder).resolve(Path.of("facebook/m2m100_418M"))).isEqualTo(snapshot);
-    assertThat(Checkpoint.read(snapshot, true).sourceLimit()).isEqualTo(64);
+    assertThat(Checkpoints.read(snapshot, true).sourceLimit()).isEqualTo(64);
   }
 
   @Test
@@ -72,8 +76,8 @@ class FindingModelsTest {
         Path.of(
             String.join(File.pathSeparator, first.toString(), first.toString(), first.toString()));
 
-    assertThat(Checkpoint.read(first).network()).isInstanceOf(Transformer.class);
-    assertThat(((Ensemble) Checkpoint.read(three).network()).members()).hasSize(3);
+    assertThat(Checkpoints.read(first).network()).isInstanceOf(Transformer.class);
+    assertThat(((Ensemble) Checkpoints.read(three).network()).members()).hasSize(3);
   }
 
   @Test
@@ -81,7 +85,8 @@ class FindingModelsTest {
     Path other = Fixtures.FOLDER.resolve("fairseq-cfg/checkpoint_best.pt");
     assertThatIOException()
         .isThrownBy(
-            () -> Checkpoint.read(Path.of(WMT19.resolve("model1.pt") + File.pathSeparator + other)))
+            () ->
+                Checkpoints.read(Path.of(WMT19.resolve("model1.pt") + File.pathSeparator + other)))
         .withMessageContaining("other dictionaries");
   }
 
@@ -95,7 +100,7 @@ class FindingModelsTest {
     Recorded want = Fixtures.recorded(WMT19).get(0);
 
     assertThat(
-            Checkpoint.read(folder)
+            Checkpoints.read(folder)
                 .tokenizer()
                 .encodeSource(want.source(), Languages.UNNAMED)
                 .within(99))

@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.Random;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -75,7 +77,7 @@ class MutatedCheckpointTest {
   }
 
   private void readAll(Recorded sample) throws IOException {
-    Checkpoint checkpoint = Checkpoint.read(folder, sample.pretokenized());
+    Checkpoint checkpoint = Checkpoints.read(folder, sample.pretokenized());
     try (Tokenizer tokenizer = checkpoint.tokenizer()) {
       tokenizer.decode(tokenizer.encodeTarget(sample.target()));
       Parts.of(checkpoint.network());

@@ -5,6 +5,8 @@ import java.lang.reflect.RecordComponent;
 import java.nio.FloatBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import org.detbs.network.Network;
+import org.detbs.network.Weight;
 
 /** Reads all of a network, so that two can be compared. */
 final class Parts {

@@ -12,6 +12,9 @@ import java.util.Arrays;
 import java.util.List;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.io.JsonFile;
+import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.Test;
@@ -129,8 +132,8 @@ class PublishedLayoutsTest {
   }
 
   private void assertReadAs(Path model) throws IOException {
-    Checkpoint want = Checkpoint.read(model, true);
-    Checkpoint got = Checkpoint.read(folder);
+    Checkpoint want = Checkpoints.read(model, true);
+    Checkpoint got = Checkpoints.read(folder);
     try (Tokenizer tokenizer = got.tokenizer()) {
       assertThat(Parts.of(got.network())).isEqualTo(Parts.of(want.network()));
       assertThat(got.tokens())

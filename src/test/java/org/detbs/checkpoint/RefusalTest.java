@@ -1,5 +1,6 @@
 package org.detbs.checkpoint;
 
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -29,7 +30,7 @@ class RefusalTest {
   private void assertRefused(String model, String... words) {
     boolean tokens = Fixtures.takesTokens(Fixtures.FOLDER.resolve(model));
     assertThatIOException()
-        .isThrownBy(() -> Checkpoint.read(folder, tokens))
+        .isThrownBy(() -> Checkpoints.read(folder, tokens))
         .withMessageContainingAll(words);
   }
 
@@ -132,7 +133,7 @@ class RefusalTest {
   void aMissingOrUnknownLanguageIsRefused(
       String model, String source, String target, String message) throws IOException {
     Languages languages = new Languages(source, target);
-    try (Tokenizer tokenizer = Checkpoint.read(Fixtures.FOLDER.resolve(model)).tokenizer()) {
+    try (Tokenizer tokenizer = Checkpoints.read(Fixtures.FOLDER.resolve(model)).tokenizer()) {
       assertThatIllegalArgumentException()
           .isThrownBy(
               () -> {
@@ -146,7 +147,7 @@ class RefusalTest {
   @Test
   void givenTokensAreTakenAsTheyAreButMayNotBeSpecial() throws IOException {
     Recorded want = Fixtures.recorded(Fixtures.MARIAN).get(0);
-    Tokenizer tokenizer = Checkpoint.read(Fixtures.MARIAN, true).tokenizer();
+    Tokenizer tokenizer = Checkpoints.read(Fixtures.MARIAN, true).tokenizer();
     int[] ids = Arrays.copyOf(want.targetIds(), want.targetIds().length - 1);
     String tokens = String.join(" ", Arrays.stream(ids).mapToObj(tokenizer::spelling).toList());
 

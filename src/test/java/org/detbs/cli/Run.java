@@ -10,6 +10,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.util.Arrays;
 import java.util.List;
+import org.detbs.cli.progress.Console;
 
 /** One run of the command line, in this process. */
 public record Run(int status, String out, String err) {

@@ -24,6 +24,7 @@ import org.detbs.Decoder;
 import org.detbs.Fixtures;
 import org.detbs.LoadOptions;
 import org.detbs.Translation;
+import org.detbs.cli.progress.Console;
 import org.detbs.spark.SparkDecoder;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.detbs.torch.Script;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,10 +21,9 @@ import org.junit.jupiter.params.provider.ValueSource;
  * libtorch's meta device cannot show this: without Python it lacks index_select and more.
  */
 class DeviceNeutralityTest {
-  private static final Path SCRIPTS = Path.of("src/main/resources/org/detbs/model");
+  private static final Path SCRIPTS = Path.of("src/main/resources/org/detbs/scripts");
   private static final Pattern CPU_ONLY =
-      Pattern.compile(
-          "(products_((onednn|native)(_int8)?|in_blocks|columns)|passes_native|processor|tiled_output)\\..*");
+      Pattern.compile("((onednn|native)(_int8)?|in_blocks|columns|processor|tiled_output)\\..*");
 
   /** These methods hold weights and the CPU's logits on the host, on purpose. */
   private static final String ON_HOST = "  def (empty|mapped)\\(.*\n(    .*\n)+";
@@ -39,14 +39,14 @@ class DeviceNeutralityTest {
   @Test
   void everyTensorIsMadeBesideAnother() throws IOException {
     List<Path> scripts;
-    try (Stream<Path> files = Files.list(SCRIPTS)) {
+    try (Stream<Path> files = Files.walk(SCRIPTS)) {
       scripts =
           files
               .filter(f -> f.toString().endsWith(".torchscript"))
               .filter(f -> !CPU_ONLY.matcher(f.getFileName().toString()).matches())
               .toList();
     }
-    assertThat(scripts).contains(SCRIPTS.resolve("transformer.torchscript"));
+    assertThat(scripts).contains(SCRIPTS.resolve("networks/transformer.torchscript"));
     for (Path script : scripts) {
       assertThat(strays(Files.readString(script).replaceAll(ON_HOST, "")))
           .as("%s", script)
@@ -57,7 +57,7 @@ class DeviceNeutralityTest {
   @ParameterizedTest
   @ValueSource(strings = {", device=lengths.device", ".to(like.device)"})
   void noticesWhenTheTransformerForgetsADevice(String clause) throws IOException {
-    String source = Script.resource("transformer") + Script.resource("passes_plain");
+    String source = Script.resource("networks/transformer") + Script.resource("passes/plain");
 
     assertThat(strays(source.replace(clause, ""))).isNotEmpty();
   }

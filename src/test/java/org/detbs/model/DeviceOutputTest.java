@@ -9,12 +9,13 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.detbs.Fixtures;
-import org.detbs.checkpoint.Checkpoint;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Weight;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.cuda.Emulator;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.OnEmulator;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Weight;
 import org.detbs.search.Logits;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
@@ -30,6 +31,11 @@ import org.detbs.select.Beams;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.detbs.select.ForcedSelector;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Passes;
+import org.detbs.torch.Script;
+import org.detbs.torch.Torch;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -67,7 +73,8 @@ class DeviceOutputTest {
   void givesTheCpusBeamsWithEachSelector(String fixture) throws IOException {
     checkpoint.tokenizer().close();
     read(Fixtures.FOLDER.resolve(fixture));
-    List<Outcome> expected = run(Arithmetic.cpuFp32(), new DeterminantalSelector(search, SETTINGS));
+    List<Outcome> expected =
+        run(ComputeSettings.cpuFp32(), new DeterminantalSelector(search, SETTINGS));
 
     for (Selector selector :
         List.of(
@@ -127,18 +134,19 @@ class DeviceOutputTest {
   }
 
   private void read(Path fixture) throws IOException {
-    checkpoint = Checkpoint.read(fixture);
+    checkpoint = Checkpoints.read(fixture);
     recorded = Fixtures.recorded(fixture).subList(0, 3);
     search = SearchSettings.unmasked(3, checkpoint.tokens().end());
   }
 
-  private Arithmetic lending(Dtype dtype) {
-    return new Arithmetic("cpu", dtype, Arithmetic.Products.PLAIN, dtype, Passes.PLAIN, gpu);
+  private ComputeSettings lending(Dtype dtype) {
+    return new ComputeSettings(
+        "cpu", dtype, ComputeSettings.Products.PLAIN, dtype, Passes.PLAIN, gpu);
   }
 
-  private List<Outcome> run(Arithmetic arithmetic, Selector selector) throws IOException {
+  private List<Outcome> run(ComputeSettings compute, Selector selector) throws IOException {
     try (selector;
-        Model model = Networks.load(checkpoint, arithmetic)) {
+        Model model = Networks.load(checkpoint, compute)) {
       return Search.run(sentences(), model, selector, search, new Meter());
     }
   }

@@ -8,7 +8,9 @@ import java.io.RandomAccessFile;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
 import java.util.Optional;
-import org.detbs.checkpoint.Weight;
+import org.detbs.network.Weight;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Script;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -37,10 +39,10 @@ class LoaderTest {
             return Optional.of(new Weight.Region(file, offset));
           }
         };
-    Arithmetic arithmetic = Arithmetic.cpuFp32();
+    ComputeSettings compute = ComputeSettings.cpuFp32();
 
-    try (Script script = arithmetic.compile();
-        IValue tensor = new Loader(script, arithmetic).tensor(new Weight(SIDE, SIDE, inPlace))) {
+    try (Script script = compute.compile();
+        IValue tensor = new Loader(script, compute).tensor(new Weight(SIDE, SIDE, inPlace))) {
       FloatBuffer values = script.memory(tensor).asFloatBuffer();
 
       assertThat(values.get(0)).isEqualTo(1.5f);

@@ -10,12 +10,17 @@ import java.nio.FloatBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
-import org.detbs.checkpoint.Transformer.Linear;
-import org.detbs.checkpoint.Weight;
-import org.detbs.model.Arithmetic.Products;
+import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Weight;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Shortlist;
 import org.detbs.select.Definitions;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.ComputeSettings.Products;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Passes;
+import org.detbs.torch.Script;
+import org.detbs.torch.Torch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -42,7 +47,7 @@ class NativeProductsTest {
           return linear.product(__torch__.prepared(x, 6), activation)
       """;
 
-  private static Arithmetic arithmetic;
+  private static ComputeSettings compute;
   private static Script script;
 
   private final Random random = new Random(1);
@@ -54,8 +59,8 @@ class NativeProductsTest {
     boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
     Torch.useThreads(threads);
-    arithmetic = new Arithmetic("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
-    script = Script.compile(arithmetic.source() + ACTIVATED);
+    compute = new ComputeSettings("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
+    script = Script.compile(compute.source() + ACTIVATED);
   }
 
   @AfterParameterizedClassInvocation
@@ -163,7 +168,7 @@ class NativeProductsTest {
     float[][] want = product(x, weight, bias, "none");
 
     for (double temperature : new double[] {1, 0.01, 3}) {
-      try (Loader loader = new Loader(script, arithmetic);
+      try (Loader loader = new Loader(script, compute);
           OutputLayer output = TiledOutput.load(loader, new Linear(of(weight), of(bias)));
           OutputLayer.Buffer buffer = output.buffer(9, temperature);
           IValue states = loader.tensor(of(x))) {
@@ -193,7 +198,7 @@ class NativeProductsTest {
 
   /** Allows what rounding can do: in int8, five standard deviations of it. */
   private static void assertProduct(float[][] got, float[][] x, float[][] weight, float[][] bias) {
-    boolean int8 = arithmetic.products() == Products.NATIVE_INT8;
+    boolean int8 = compute.products() == Products.NATIVE_INT8;
     assertThat(got).hasDimensions(x.length, weight.length);
     double[] mostWeight = Arrays.stream(weight).mapToDouble(NativeProductsTest::most).toArray();
     for (int row = 0; row < x.length; row++) {
@@ -219,7 +224,7 @@ class NativeProductsTest {
 
   private static float[][] product(float[][] x, float[][] weight, float[][] bias, String activation)
       throws IOException {
-    try (Loader loader = new Loader(script, arithmetic);
+    try (Loader loader = new Loader(script, compute);
         IValue linear = loader.linear(new Linear(of(weight), of(bias)));
         IValue input = loader.tensor(of(x));
         IValue result = script.call("activated", linear, input, activation)) {

@@ -12,7 +12,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
-import org.detbs.checkpoint.Checkpoint;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
@@ -23,6 +24,9 @@ import org.detbs.search.Sentence;
 import org.detbs.select.BeamSelector;
 import org.detbs.select.ForcedSelector;
 import org.detbs.text.Languages;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -32,8 +36,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class NetworksTest {
   private record Loaded(Model model, int[] prompt, int end, List<Recorded> recorded)
       implements AutoCloseable {
-    static Loaded of(Path folder, Arithmetic arithmetic) throws IOException {
-      Checkpoint checkpoint = Checkpoint.read(folder, true);
+    static Loaded of(Path folder, ComputeSettings compute) throws IOException {
+      Checkpoint checkpoint = Checkpoints.read(folder, true);
       List<Recorded> recorded = Fixtures.recorded(folder);
       Languages languages =
           new Languages(recorded.get(0).sourceLanguage(), recorded.get(0).targetLanguage());
@@ -43,7 +47,7 @@ class NetworksTest {
                   Arrays.stream(checkpoint.tokenizer().forcedTokens(languages)))
               .toArray();
       return new Loaded(
-          Networks.load(checkpoint, arithmetic), prompt, checkpoint.tokens().end(), recorded);
+          Networks.load(checkpoint, compute), prompt, checkpoint.tokens().end(), recorded);
     }
 
     /** Returns the log-probabilities of each source's target, computed in one batch. */
@@ -95,14 +99,14 @@ class NetworksTest {
   })
   void otherProductsStayCloseToThePeerInFp32(String name, String products, double meanError)
       throws IOException {
-    Optional<Arithmetic> arithmetic =
+    Optional<ComputeSettings> compute =
         switch (products) {
-          case "bf16" -> Optional.of(Arithmetic.cpuBf16().orElse(plain(Dtype.BF16)));
-          case "int8" -> Arithmetic.cpuInt8();
+          case "bf16" -> Optional.of(ComputeSettings.cpuBf16().orElse(plain(Dtype.BF16)));
+          case "int8" -> ComputeSettings.cpuInt8();
           default -> Optional.of(plain(Dtype.FP32));
         };
-    assumeTrue(arithmetic.isPresent(), "this processor cannot run " + products);
-    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), arithmetic.get())) {
+    assumeTrue(compute.isPresent(), "this processor cannot run " + products);
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), compute.get())) {
       assertThat(Arrays.stream(loaded.errors()).average().orElseThrow()).isLessThan(meanError);
     }
   }
@@ -111,7 +115,7 @@ class NetworksTest {
   @ParameterizedTest
   @ValueSource(strings = {"fairseq-conv", "fairseq-wmt19"})
   void eachHypothesisOfABeamScoresAsItDoesAlone(String name) throws IOException {
-    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), Arithmetic.cpuFp32())) {
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), ComputeSettings.cpuFp32())) {
       List<Recorded> recorded = loaded.recorded();
       SearchSettings settings = SearchSettings.unmasked(11, loaded.end());
       List<Sentence> batch =
@@ -132,7 +136,7 @@ class NetworksTest {
     }
   }
 
-  private static Arithmetic plain(Dtype dtype) {
-    return Arithmetic.onCpu(Arithmetic.Products.PLAIN, dtype);
+  private static ComputeSettings plain(Dtype dtype) {
+    return ComputeSettings.onCpu(ComputeSettings.Products.PLAIN, dtype);
   }
 }

@@ -8,6 +8,9 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import ai.djl.pytorch.jni.IValue;
 import java.nio.FloatBuffer;
 import java.util.List;
+import org.detbs.torch.Passes;
+import org.detbs.torch.Script;
+import org.detbs.torch.Torch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -90,7 +93,7 @@ class PassesTest {
     boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
     Torch.useThreads(threads);
-    String rest = Script.resource("transformer") + TRIALS;
+    String rest = Script.resource("networks/transformer") + TRIALS;
     plain = Script.compile(Passes.PLAIN.around(rest));
     fast = Script.compile(passes.around(rest));
   }

@@ -25,7 +25,7 @@ class HostLogitsTest {
       float[][] rows = new float[ROWS][size];
       int[][] masked = new int[ROWS][];
       int[][] skipped = new int[ROWS][];
-      Cut[] cuts = new Cut[ROWS];
+      ScanCutoff[] cuts = new ScanCutoff[ROWS];
       Best met = new Best(k);
       for (int row = 0; row < ROWS; row++) {
         for (int token = 0; token < size; token++) {
@@ -34,7 +34,7 @@ class HostLogitsTest {
         int[] best = sorted(rows[row], new int[0]);
         masked[row] = IntStream.of(best).limit(30).filter(t -> t % 3 == 0).sorted().toArray();
         skipped[row] = IntStream.of(best).limit(30).filter(t -> t % 5 == 0).sorted().toArray();
-        cuts[row] = new Cut(met, floor, -random.nextInt(3));
+        cuts[row] = new ScanCutoff(met, floor, -random.nextInt(3));
       }
       HostLogits logits = HostLogits.of(rows, size, temperature);
       Shortlist[] whole = logits.scan(k, masked, skipped);

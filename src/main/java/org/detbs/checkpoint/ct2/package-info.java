@@ -1,0 +1,2 @@
+/** Reads CTranslate2's model folders. Internal. */
+package org.detbs.checkpoint.ct2;

@@ -1,0 +1,2 @@
+/** Reads folders that Hugging Face's transformers saved. Internal. */
+package org.detbs.checkpoint.hub;

@@ -1,0 +1,126 @@
+package org.detbs.checkpoint.io;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.charset.CharacterCodingException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Reading a checkpoint's files, with errors that say what is wrong with a download. */
+public final class ModelFiles {
+  private static final byte[] LFS_POINTER = "version https://git-lfs".getBytes(US_ASCII);
+  private static final long MAX_WHOLE_BYTES = 1 << 28; // far beyond any tokeniser's file
+  private static final Pattern BARE_LF = Pattern.compile("(?<!\r)\n");
+
+  private ModelFiles() {}
+
+  /** Returns the path of a file that exists and is not a placeholder. */
+  public static Path require(Path file) throws IOException {
+    if (!Files.isRegularFile(file)) {
+      throw new IOException(file + " is missing");
+    }
+    if (!Files.isReadable(file)) {
+      throw new IOException(file + " cannot be read: permission denied");
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      if (Arrays.equals(in.readNBytes(LFS_POINTER.length), LFS_POINTER)) {
+        throw new IOException(
+            file + " is a Git LFS pointer, not the file itself; run 'git lfs pull' in its folder");
+      }
+    }
+    return file;
+  }
+
+  public static Path folderOf(Path file) {
+    return Objects.requireNonNullElse(file.getParent(), Path.of("."));
+  }
+
+  /** Returns the first of some files in a folder that exists. */
+  public static Optional<Path> firstOf(Path folder, String... names) {
+    return Arrays.stream(names).map(folder::resolve).filter(Files::exists).findFirst();
+  }
+
+  /** Returns the files in a folder whose names match, in order. */
+  public static List<Path> matching(Path folder, String regex) throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.filter(file -> file.getFileName().toString().matches(regex)).sorted().toList();
+    } catch (AccessDeniedException e) {
+      throw new IOException(folder + " cannot be read: permission denied", e);
+    }
+  }
+
+  public static byte[] bytes(Path file) throws IOException {
+    return Files.readAllBytes(requireSmall(file));
+  }
+
+  /** Returns a file's text, less a byte-order mark. */
+  public static String text(Path file) throws IOException {
+    try {
+      String text = Files.readString(requireSmall(file));
+      return text.startsWith("\ufeff") ? text.substring(1) : text;
+    } catch (CharacterCodingException e) {
+      throw new IOException(file + " is not UTF-8 text, or is cut off", e);
+    }
+  }
+
+  /** Returns a file's lines. A CR is part of a line, as of a token, unless every LF follows one. */
+  public static List<String> lines(Path file) throws IOException {
+    String text = text(file);
+    boolean windows = !BARE_LF.matcher(text).find();
+    List<String> lines = Arrays.asList(text.split(windows ? "\r\n" : "\n", -1));
+    return lines.get(lines.size() - 1).isEmpty() ? lines.subList(0, lines.size() - 1) : lines;
+  }
+
+  /** Returns the lines of a file where none ends in a CR of its own, less blank ones at its end. */
+  public static List<String> entries(Path file) throws IOException {
+    List<String> lines = Arrays.asList(text(file).split("\r?\n", -1));
+    int count = lines.size();
+    while (count > 0 && lines.get(count - 1).isBlank()) {
+      count--;
+    }
+    return lines.subList(0, count);
+  }
+
+  /** Fills a buffer from a position of a file, and returns it ready to be read, little-endian. */
+  static ByteBuffer fill(Path file, FileChannel channel, long position, ByteBuffer buffer)
+      throws IOException {
+    while (buffer.hasRemaining()) {
+      if (channel.read(buffer, position + buffer.position()) < 0) {
+        throw cutOff(file, position + buffer.limit(), channel.size());
+      }
+    }
+    return buffer.flip().order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  static IOException cutOff(Path file, long needed, long size) {
+    return new IOException(
+        file + " is cut off: it has " + size + " bytes of at least " + needed + "; get it again");
+  }
+
+  /** Returns the error for a vocabulary that has not as many tokens as the weights have rows. */
+  public static IOException otherSize(Path vocabulary, int tokens, Path weights, int rows) {
+    return new IOException(
+        (vocabulary + " makes " + tokens + " tokens, but " + weights + " has " + rows)
+            + "; it is cut off, or belongs to another model");
+  }
+
+  private static Path requireSmall(Path file) throws IOException {
+    long size = Files.size(require(file));
+    if (size > MAX_WHOLE_BYTES) {
+      throw new IOException(file + " has " + size + " bytes, too many for settings or a tokeniser");
+    }
+    return file;
+  }
+}

@@ -1,9 +1,0 @@
-package org.detbs.corpus;
-
-/** The whole line is the sentence. */
-record TextLayout(int limit) implements Layout {
-  @Override
-  public Line parse(Line raw) {
-    return Line.of(Line.clean(raw.text()));
-  }
-}

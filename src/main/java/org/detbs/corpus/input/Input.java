@@ -1,0 +1,125 @@
+package org.detbs.corpus.input;
+
+import java.io.FileInputStream;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** A file or a pipe that the user named, and how to read it. */
+public final class Input {
+  /** With an error in each of this many lines, the fault lies in the call. */
+  private static final int TRIAL_LINES = 100;
+
+  private final Path path;
+  private final @Nullable InputStream standard;
+  private final @Nullable Charset encoding;
+  private final Layout layout;
+
+  private Input(
+      Path path, @Nullable InputStream standard, @Nullable Charset encoding, Layout layout) {
+    this.path = path;
+    this.standard = standard;
+    this.encoding = encoding;
+    this.layout = layout;
+  }
+
+  public static Input of(Path file, @Nullable Charset encoding, Layout layout) {
+    if (!Files.exists(file) || Files.isDirectory(file)) {
+      throw new InputException(
+          file
+              + (Files.exists(file)
+                  ? " is a folder; name a file in it"
+                  : ": no such file; check the path"));
+    }
+    return new Input(file, null, encoding, layout);
+  }
+
+  public static Input standard(InputStream in, @Nullable Charset encoding, Layout layout) {
+    return new Input(Path.of("/dev/stdin"), in, encoding, layout);
+  }
+
+  public Path path() {
+    return path;
+  }
+
+  public String name() {
+    return standard == null ? path.toString() : "standard input";
+  }
+
+  /** Returns whether it can be read again, and never keeps its reader waiting. */
+  public boolean isFile() {
+    return standard == null && Files.isRegularFile(path);
+  }
+
+  /** Refuses a file that a run would write, if it is this input under any name. */
+  public void requireNot(Path written) throws IOException {
+    if (Files.isRegularFile(written) && Files.exists(path) && Files.isSameFile(written, path)) {
+      throw new InputException(written + " is the input; name another output");
+    }
+  }
+
+  /** Returns the number that an editor shows for the line with id 0. */
+  public int firstLine() {
+    return layout.hasHeader() ? 2 : 1;
+  }
+
+  public Lines open() {
+    try {
+      InputStream in = standard == null ? new FileInputStream(path.toFile()) : standard;
+      return new Lines(in, name(), encoding, layout, !isFile());
+    } catch (FileNotFoundException e) {
+      throw new InputException("cannot read " + e.getMessage() + "; check its permissions", e);
+    }
+  }
+
+  /** Reads every sentence into memory, and refuses the input if any line is bad. */
+  public List<String> readAll() {
+    List<String> all = new ArrayList<>();
+    try (Lines lines = open()) {
+      for (Line line = lines.next(); line != null; line = lines.next()) {
+        all.add(line.require(name(), all.size() + firstLine()));
+      }
+    }
+    return List.copyOf(all);
+  }
+
+  /**
+   * Reads a file through, so that damage shows before any work is done, and returns its number of
+   * sentences. Returns nothing for a pipe.
+   */
+  public OptionalLong survey() {
+    if (!isFile()) {
+      return OptionalLong.empty();
+    }
+    try (Lines lines = open()) {
+      if (!(layout instanceof TextLayout)) {
+        requireSomeField(lines);
+      }
+      return OptionalLong.of(lines.countAll());
+    }
+  }
+
+  private void requireSomeField(Lines lines) {
+    String first = null;
+    for (int id = 0; id < TRIAL_LINES; id++) {
+      Line line = lines.next();
+      if (line == null) {
+        break;
+      } else if (line.error() == null && line.fields() != null) {
+        return;
+      } else if (line.error() != null && first == null) {
+        first = "line " + (id + firstLine()) + ": " + line.error();
+      }
+    }
+    if (first != null) {
+      throw new InputException(name() + ": " + first + "; check --field and --input-format");
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package org.detbs.corpus.resume;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * All that decides a job's output, by name.
+ *
+ * @param given the inputs, the model's files and the flags
+ * @param implied settings as they came out, defaults included, by flag; a later release may list
+ *     more
+ * @param hardware what ran the model, which decides only the last digits
+ */
+public record RunSettings(Map<String, String> given, Map<String, String> implied, String hardware) {
+  public RunSettings {
+    Objects.requireNonNull(given);
+    Objects.requireNonNull(implied);
+    Objects.requireNonNull(hardware);
+  }
+
+  /**
+   * Returns what differs from an earlier run, in words. A flag that says what was or is the default
+   * is no change, so a run can be resumed by a release with other defaults.
+   */
+  List<String> changesFrom(RunSettings earlier) {
+    Set<String> names = new TreeSet<>(earlier.given.keySet());
+    names.addAll(given.keySet());
+    List<String> changes = changes(names, earlier);
+    return changes.isEmpty() ? changes(earlier.implied.keySet(), earlier) : changes;
+  }
+
+  private List<String> changes(Set<String> names, RunSettings earlier) {
+    return names.stream()
+        .filter(name -> !value(name).equals(earlier.value(name)))
+        .map(name -> name + " was " + earlier.value(name) + " and is now " + value(name))
+        .toList();
+  }
+
+  private String value(String name) {
+    return implied.getOrDefault(name, given.getOrDefault(name, "absent"));
+  }
+}
