@@ -4,6 +4,8 @@ import java.io.Serializable;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
+import org.detbs.engine.Plan;
+import org.detbs.text.Languages;
 import org.jspecify.annotations.Nullable;
 
 /** What to search for. Immutable, and checked when built. */
@@ -13,34 +15,10 @@ public final class DecodeOptions implements Serializable {
   static final int MAX_BEAM_SIZE = 1024;
   static final int MAX_LENGTH = 1 << 16;
 
-  private final int beamSize;
-  private final Strategy strategy;
-  private final double temperature;
-  private final int minLength;
-  private final int maxLength; // 0 if not set
-  private final double lengthPenalty;
-  private final int noRepeatNgram;
-  private final boolean unique;
-  private final boolean allowUnknown;
-  private final boolean tokens;
-  private final @Nullable String sourceLanguage;
-  private final @Nullable String targetLanguage;
-  private final int batchTokens; // 0 if not set
+  private final Values values; // never changed once it is here
 
-  private DecodeOptions(Builder builder) {
-    beamSize = builder.beamSize;
-    strategy = builder.strategy;
-    temperature = builder.temperature;
-    minLength = builder.minLength;
-    maxLength = builder.maxLength;
-    lengthPenalty = builder.lengthPenalty;
-    noRepeatNgram = builder.noRepeatNgram;
-    unique = builder.unique;
-    allowUnknown = builder.allowUnknown;
-    tokens = builder.tokens;
-    sourceLanguage = builder.sourceLanguage;
-    targetLanguage = builder.targetLanguage;
-    batchTokens = builder.batchTokens;
+  private DecodeOptions(Values values) {
+    this.values = values;
   }
 
   /** Returns five outputs by Determinantal Beam Search. */
@@ -50,120 +28,111 @@ public final class DecodeOptions implements Serializable {
 
   /** Returns a builder that starts from the defaults. */
   public static Builder builder() {
-    return new Builder();
+    return new Builder(new Values());
   }
 
   /** Returns a builder that starts from these options. */
   public Builder toBuilder() {
-    Builder builder = new Builder();
-    builder.beamSize = beamSize;
-    builder.strategy = strategy;
-    builder.temperature = temperature;
-    builder.minLength = minLength;
-    builder.maxLength = maxLength;
-    builder.lengthPenalty = lengthPenalty;
-    builder.noRepeatNgram = noRepeatNgram;
-    builder.unique = unique;
-    builder.allowUnknown = allowUnknown;
-    builder.tokens = tokens;
-    builder.sourceLanguage = sourceLanguage;
-    builder.targetLanguage = targetLanguage;
-    builder.batchTokens = batchTokens;
-    return builder;
+    return new Builder(values.copy());
   }
 
   /** Returns k, the most outputs that a sentence gets. */
   public int beamSize() {
-    return beamSize;
+    return values.beamSize;
   }
 
   /** Returns the strategy. */
   public Strategy strategy() {
-    return strategy;
+    return values.strategy;
   }
 
   /** Returns the temperature of the search. */
   public double temperature() {
-    return temperature;
+    return values.temperature;
   }
 
   /** Returns how many tokens must come before the end token. */
   public int minLength() {
-    return minLength;
+    return values.minLength;
   }
 
   /** Returns the length limit, if it is the same for all sentences. */
   public OptionalInt maxLength() {
-    return maxLength == 0 ? OptionalInt.empty() : OptionalInt.of(maxLength);
+    return values.maxLength == 0 ? OptionalInt.empty() : OptionalInt.of(values.maxLength);
   }
 
   /** Returns the length penalty. */
   public double lengthPenalty() {
-    return lengthPenalty;
+    return values.lengthPenalty;
   }
 
   /** Returns the size of n-gram that no output repeats, or 0. */
   public int noRepeatNgram() {
-    return noRepeatNgram;
+    return values.noRepeatNgram;
   }
 
   /** Returns whether outputs that repeat a better one's text are dropped. */
   public boolean unique() {
-    return unique;
+    return values.unique;
   }
 
   /** Returns whether the unknown token may be output. */
   public boolean allowUnknown() {
-    return allowUnknown;
+    return values.allowUnknown;
   }
 
   /** Returns whether hypotheses list their tokens. */
   public boolean tokens() {
-    return tokens;
+    return values.tokens;
   }
 
   /** Returns the source language, if one was named. */
   public Optional<String> sourceLanguage() {
-    return Optional.ofNullable(sourceLanguage);
+    return Optional.ofNullable(values.sourceLanguage);
   }
 
   /** Returns the target language, if one was named. */
   public Optional<String> targetLanguage() {
-    return Optional.ofNullable(targetLanguage);
+    return Optional.ofNullable(values.targetLanguage);
   }
 
   /** Returns the budget of a batch in source tokens, if one was set. */
   public OptionalInt batchTokens() {
-    return batchTokens == 0 ? OptionalInt.empty() : OptionalInt.of(batchTokens);
+    return values.batchTokens == 0 ? OptionalInt.empty() : OptionalInt.of(values.batchTokens);
+  }
+
+  Plan plan() {
+    return new Plan(
+        beamSize(),
+        strategy().plan(beamSize()),
+        temperature(),
+        minLength(),
+        maxLength(),
+        lengthPenalty(),
+        noRepeatNgram(),
+        unique(),
+        allowUnknown(),
+        new Languages(values.sourceLanguage, values.targetLanguage),
+        batchTokens());
   }
 
   /** Each method throws {@link IllegalArgumentException} for a value out of range. */
   public static final class Builder {
-    private int beamSize = 5;
-    private Strategy strategy = Strategy.determinantal();
-    private double temperature = 1;
-    private int minLength = 1;
-    private int maxLength; // 0 if not set
-    private double lengthPenalty = 1;
-    private int noRepeatNgram;
-    private boolean unique;
-    private boolean allowUnknown;
-    private boolean tokens;
-    private @Nullable String sourceLanguage;
-    private @Nullable String targetLanguage;
-    private int batchTokens; // 0 if not set
+    private final Values values;
 
-    private Builder() {}
+    private Builder(Values values) {
+      this.values = values;
+    }
 
     /** Sets k, the number of outputs: from 1 to 1024, and by default 5. */
     public Builder beamSize(int beamSize) {
-      this.beamSize = Require.between("beam size", beamSize, 1, MAX_BEAM_SIZE);
+      values.beamSize = Require.between("beam size", beamSize, 1, MAX_BEAM_SIZE);
       return this;
     }
 
     /** Sets the strategy; by default {@link Strategy#determinantal()}. */
     public Builder strategy(Strategy strategy) {
-      this.strategy = Objects.requireNonNull(strategy, "strategy");
+      values.strategy = Objects.requireNonNull(strategy, "strategy");
       return this;
     }
 
@@ -171,13 +140,13 @@ public final class DecodeOptions implements Serializable {
      * Sets what the search divides the logits by; by default 1. Reported scores stay those at 1.
      */
     public Builder temperature(double temperature) {
-      this.temperature = Require.between("temperature", temperature, 0.001, 1000);
+      values.temperature = Require.between("temperature", temperature, 0.001, 1000);
       return this;
     }
 
     /** Sets how many tokens must come before the end token; by default 1. */
     public Builder minLength(int minLength) {
-      this.minLength = Require.between("min length", minLength, 0, MAX_LENGTH);
+      values.minLength = Require.between("min length", minLength, 0, MAX_LENGTH);
       return this;
     }
 
@@ -186,13 +155,13 @@ public final class DecodeOptions implements Serializable {
      * source's tokens plus 10, within the model's limit.
      */
     public Builder maxLength(int maxLength) {
-      this.maxLength = Require.between("max length", maxLength, 1, MAX_LENGTH);
+      values.maxLength = Require.between("max length", maxLength, 1, MAX_LENGTH);
       return this;
     }
 
     /** Orders outputs by log-probability over length to this power; by default 1. */
     public Builder lengthPenalty(double lengthPenalty) {
-      this.lengthPenalty = Require.between("length penalty", lengthPenalty, -10, 10);
+      values.lengthPenalty = Require.between("length penalty", lengthPenalty, -10, 10);
       return this;
     }
 
@@ -200,37 +169,37 @@ public final class DecodeOptions implements Serializable {
      * Forbids an output to hold any n-gram of this many tokens twice; by default 0, which is off.
      */
     public Builder noRepeatNgram(int noRepeatNgram) {
-      this.noRepeatNgram = Require.between("no-repeat n-gram size", noRepeatNgram, 0, MAX_LENGTH);
+      values.noRepeatNgram = Require.between("no-repeat n-gram size", noRepeatNgram, 0, MAX_LENGTH);
       return this;
     }
 
     /** Drops outputs whose text repeats a better one's, so that fewer than k may remain. */
     public Builder unique(boolean unique) {
-      this.unique = unique;
+      values.unique = unique;
       return this;
     }
 
     /** Lets the unknown token be output. */
     public Builder allowUnknown(boolean allowUnknown) {
-      this.allowUnknown = allowUnknown;
+      values.allowUnknown = allowUnknown;
       return this;
     }
 
     /** Makes each hypothesis list its tokens and their log-probabilities. */
     public Builder tokens(boolean tokens) {
-      this.tokens = tokens;
+      values.tokens = tokens;
       return this;
     }
 
     /** Names the source language, by the model's own code for it. */
     public Builder sourceLanguage(String sourceLanguage) {
-      this.sourceLanguage = Objects.requireNonNull(sourceLanguage, "sourceLanguage");
+      values.sourceLanguage = Objects.requireNonNull(sourceLanguage, "sourceLanguage");
       return this;
     }
 
     /** Names the target language, by the model's own code for it. */
     public Builder targetLanguage(String targetLanguage) {
-      this.targetLanguage = Objects.requireNonNull(targetLanguage, "targetLanguage");
+      values.targetLanguage = Objects.requireNonNull(targetLanguage, "targetLanguage");
       return this;
     }
 
@@ -239,16 +208,36 @@ public final class DecodeOptions implements Serializable {
      * batches are sized for the device and k.
      */
     public Builder batchTokens(int batchTokens) {
-      this.batchTokens = Require.between("batch tokens", batchTokens, 1, 1 << 24);
+      values.batchTokens = Require.between("batch tokens", batchTokens, 1, 1 << 24);
       return this;
     }
 
     /** Returns the options, once it has checked that they agree with each other. */
     public DecodeOptions build() {
-      int most = maxLength == 0 ? MAX_LENGTH : maxLength;
-      Require.that(minLength <= most, "min length " + minLength + " is above max length " + most);
-      strategy.check(beamSize);
-      return new DecodeOptions(this);
+      int most = values.maxLength == 0 ? MAX_LENGTH : values.maxLength;
+      Require.that(
+          values.minLength <= most,
+          "min length " + values.minLength + " is above max length " + most);
+      values.strategy.check(values.beamSize);
+      return new DecodeOptions(values.copy());
     }
+  }
+
+  private static final class Values extends OptionValues<Values> {
+    private static final long serialVersionUID = 1;
+
+    int beamSize = 5;
+    Strategy strategy = Strategy.determinantal();
+    double temperature = 1;
+    int minLength = 1;
+    int maxLength; // 0 if not set
+    double lengthPenalty = 1;
+    int noRepeatNgram;
+    boolean unique;
+    boolean allowUnknown;
+    boolean tokens;
+    @Nullable String sourceLanguage;
+    @Nullable String targetLanguage;
+    int batchTokens; // 0 if not set
   }
 }

@@ -2,20 +2,23 @@ package org.detbs;
 
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Spliterator;
 import java.util.Spliterators;
-import java.util.concurrent.locks.ReadWriteLock;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
-import java.util.function.IntConsumer;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
+import org.detbs.engine.Call;
+import org.detbs.engine.Decoded;
+import org.detbs.engine.Engine;
+import org.detbs.engine.Plan;
+import org.detbs.engine.Refusal;
+import org.detbs.engine.WindowSize;
 import org.detbs.search.Meter;
-import org.detbs.text.Languages;
-import org.detbs.torch.Torch;
+import org.detbs.search.Prefix;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,17 +36,10 @@ import org.jspecify.annotations.Nullable;
  * result has an error.
  */
 public final class Decoder implements AutoCloseable {
-  private final LoadedModel model;
-  private final Backend backend;
-  private final Workers workers;
-  private final Meter meter = new Meter();
-  private final ReadWriteLock closing = new ReentrantReadWriteLock(); // callers tokenise under it
-  private boolean closed;
+  private final Engine engine;
 
-  private Decoder(LoadedModel model, Backend backend, int threads, IntConsumer useThreads) {
-    this.model = model;
-    this.backend = backend;
-    workers = new Workers(threads, backend.batching().lanes(), useThreads);
+  private Decoder(Engine engine) {
+    this.engine = engine;
   }
 
   /**
@@ -62,14 +58,8 @@ public final class Decoder implements AutoCloseable {
    *     what the options name
    */
   public static Decoder load(Path checkpoint, LoadOptions options) {
-    Backend backend = Backend.choose(options);
-    try {
-      LoadedModel model = LoadedModel.read(checkpoint, options.pretokenized(), backend);
-      return new Decoder(model, backend, options.threads(), Torch::useThreads);
-    } catch (RuntimeException e) {
-      backend.close();
-      throw e;
-    }
+    return new Decoder(
+        orRefuse(() -> Engine.load(checkpoint, options.reading(), options.hardware())));
   }
 
   /** Returns a decoder for a caller's own model, which scores one batch at a time. */
@@ -80,7 +70,10 @@ public final class Decoder implements AutoCloseable {
   /** Returns a decoder for a caller's own model, which scores batches on several threads. */
   public static Decoder of(CustomModel model, int threads) {
     LoadOptions options = LoadOptions.builder().device("cpu").threads(threads).build();
-    return new Decoder(LoadedModel.of(model), Backend.choose(options), threads, count -> {});
+    int size = Require.between("vocabulary size", model.vocabularySize(), 1, 1 << 24);
+    int end = Require.between("the end token", model.endToken(), 0, size - 1);
+    CustomAdapter adapter = new CustomAdapter(model);
+    return new Decoder(Engine.of(adapter, adapter, end, options.hardware()));
   }
 
   /**
@@ -101,20 +94,23 @@ public final class Decoder implements AutoCloseable {
     Require.that(
         ids.length == sentences.size(),
         sentences.size() + " sentences, but " + ids.length + " ids");
-    return start(job(options), sentences, ids, batching(options)).await();
+    return start(sentences, ids, options).await();
   }
 
   /**
-   * Decodes a corpus of any size lazily, in order, with ids from 0. It reads up to 4,096 sentences
-   * ahead. Closing the result stops that work and closes {@code sentences}.
+   * Decodes a corpus of any size lazily, in order, with ids from 0. It reads up to two windows
+   * ahead, which on the CPU is usually 4,096 sentences. Closing the result stops that work and
+   * closes {@code sentences}.
    *
    * @throws DecoderException if the options do not suit this model
    */
   public Stream<Translation> decode(Stream<String> sentences, DecodeOptions options) {
-    DecodeJob job = job(options);
-    Lookahead results =
-        new Lookahead(
-            sentences.iterator(), (window, ids) -> start(job, window, ids, batching(options)));
+    start(List.of(), new long[0], options); // Refuses bad options now, and not at the first read.
+    StreamedTranslations results =
+        new StreamedTranslations(
+            sentences.iterator(),
+            WindowSize.of(device(), options.beamSize(), options.batchTokens()),
+            (window, ids) -> start(window, ids, options));
     return StreamSupport.stream(
             Spliterators.spliteratorUnknownSize(results, Spliterator.ORDERED), false)
         .onClose(results::cancel)
@@ -139,85 +135,63 @@ public final class Decoder implements AutoCloseable {
     Require.that(
         sources.size() == targets.size(),
         sources.size() + " sources, but " + targets.size() + " targets");
-    List<ScoreJob.Pair> pairs = new ArrayList<>();
-    List<String> translations = List.copyOf(targets);
-    for (String source : List.copyOf(sources)) {
-      pairs.add(new ScoreJob.Pair(source, translations.get(pairs.size())));
-    }
-    ScoreJob job =
-        whileOpen(() -> new ScoreJob(model, new Languages(sourceLanguage, targetLanguage)));
-    long[] ids = LongStream.range(0, pairs.size()).toArray();
-    return start(job, pairs, ids, backend.batching()).await();
+    DecodeOptions.Builder options = DecodeOptions.builder();
+    Optional.ofNullable(sourceLanguage).ifPresent(options::sourceLanguage);
+    Optional.ofNullable(targetLanguage).ifPresent(options::targetLanguage);
+    Plan plan = options.build().plan();
+    List<Decoded> results =
+        orRefuse(() -> engine.score(plan, List.copyOf(sources), List.copyOf(targets))).await();
+    return IntStream.range(0, results.size()).mapToObj(i -> toScore(i, results.get(i))).toList();
   }
 
   /** Returns the work done so far. */
   public Statistics statistics() {
+    Meter meter = engine.meter();
     return new Statistics(
         meter.rows().sum(),
         Duration.ofNanos(meter.modelNanos().sum()),
         Duration.ofNanos(meter.selectionNanos().sum()));
   }
 
+  /** Returns the device that the model runs on: {@code cpu} or {@code cuda:N}. */
+  public String device() {
+    return engine.device();
+  }
+
   /**
    * Returns the device, precision, threads, selector and kind of code in use, for people to read.
    */
   public String description() {
-    return backend.description();
+    return engine.description();
   }
 
   /** Stops the calls under way and frees all native memory. Closing again does nothing. */
   @Override
   public void close() {
-    closing.writeLock().lock();
-    try {
-      if (!closed) {
-        closed = true;
-        workers.close();
-        model.close();
-        backend.close();
-      }
-    } finally {
-      closing.writeLock().unlock();
+    engine.close();
+  }
+
+  private PendingTranslations start(List<String> sentences, long[] ids, DecodeOptions options) {
+    List<String> lines = List.copyOf(sentences);
+    Call call = orRefuse(() -> engine.decode(options.plan(), lines, ids));
+    return new PendingTranslations(call, lines, ids, options.tokens() ? engine::spelling : null);
+  }
+
+  private static Score toScore(long id, Decoded result) {
+    if (result.error() != null) {
+      return new Score(id, Double.NaN, 0, null, result.error());
+    } else if (result.outputs().isEmpty()) {
+      return new Score(id, 0, 0, result.warning(), null);
     }
+    Prefix target = result.outputs().get(0).prefix();
+    return new Score(id, target.logProb(), target.length(), result.warning(), null);
   }
 
-  /** A window whose batches are with the workers. */
-  record Call<R>(Window<?, R> window, Workers.Running running) {
-    List<R> await() {
-      running.await();
-      return window.results();
-    }
-  }
-
-  private DecodeJob job(DecodeOptions options) {
-    return whileOpen(() -> new DecodeJob(model, backend, options));
-  }
-
-  private Batching batching(DecodeOptions options) {
-    Batching usual = backend.batching();
-    return options.batchTokens().isPresent()
-        ? usual.withTokens(options.batchTokens().getAsInt())
-        : usual;
-  }
-
-  private <I, R> Call<R> start(Job<I, R> job, List<I> inputs, long[] ids, Batching batching) {
-    return whileOpen(
-        () -> {
-          Window<I, R> window =
-              new Window<>(job, model.model(), backend, meter, List.copyOf(inputs), ids);
-          return new Call<>(window, workers.start(window.batches(batching)));
-        });
-  }
-
-  private <T> T whileOpen(Supplier<T> work) {
-    closing.readLock().lock();
+  private static <T> T orRefuse(Supplier<T> work) {
     try {
-      if (closed) {
-        throw Workers.closed();
-      }
       return work.get();
-    } finally {
-      closing.readLock().unlock();
+    } catch (Refusal e) {
+      throw new DecoderException(String.valueOf(e.getMessage()), e);
     }
   }
 }

@@ -8,10 +8,6 @@ package org.detbs;
 public final class DecoderException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
-  DecoderException(String message) {
-    super(message);
-  }
-
   DecoderException(String message, Throwable cause) {
     super(message, cause);
   }

@@ -1,6 +1,5 @@
 package org.detbs;
 
-import java.io.Serializable;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -8,8 +7,10 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import org.detbs.engine.SelectionPlan;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
+import org.detbs.select.Consensus;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.jspecify.annotations.Nullable;
@@ -222,12 +223,20 @@ public final class Determinantal extends Strategy {
   }
 
   @Override
-  int width(int beamSize) {
-    return Math.max(beamSize, values.oversample);
+  SelectionPlan plan(int k) {
+    int width = Math.max(k, values.oversample);
+    DeterminantalSettings settings = settings();
+    return new SelectionPlan(
+        width,
+        this::cpuSelector,
+        isPlain() ? settings : null,
+        maxLength -> DeterminantalSelector.bytesPerSentence(width, ngram(), maxLength),
+        values.oversample == 0
+            ? null
+            : (outputs, logProbs, count) -> Consensus.pick(outputs, logProbs, count, settings));
   }
 
-  @Override
-  Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
+  private Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
     Kernel own = values.kernel;
     Function<int[], List<String>> spell =
         tokens -> Arrays.stream(tokens).mapToObj(spelling).toList();
@@ -239,16 +248,11 @@ public final class Determinantal extends Strategy {
   }
 
   /** Returns whether steps maximise under the subsequence kernel, which a GPU can do too. */
-  boolean isPlain() {
+  private boolean isPlain() {
     return values.kernel == null && values.seed == null;
   }
 
-  /** Returns the width of the search when oversampling, and otherwise 0. */
-  int oversample() {
-    return values.oversample;
-  }
-
-  DeterminantalSettings settings() {
+  private DeterminantalSettings settings() {
     return new DeterminantalSettings(
         DeterminantalSettings.Form.valueOf(objective().name()),
         weight(),
@@ -266,7 +270,7 @@ public final class Determinantal extends Strategy {
     return new Determinantal(copy);
   }
 
-  private static final class Values implements Serializable {
+  private static final class Values extends OptionValues<Values> {
     private static final long serialVersionUID = 1;
     Objective objective = Objective.ADDITIVE;
     @Nullable Double weight;
@@ -279,21 +283,5 @@ public final class Determinantal extends Strategy {
     @Nullable Long seed;
     int oversample; // 0 for off
     Quality quality = Quality.RELATIVE;
-
-    Values copy() {
-      Values copy = new Values();
-      copy.objective = objective;
-      copy.weight = weight;
-      copy.floor = floor;
-      copy.ngram = ngram;
-      copy.decay = decay;
-      copy.orders = orders;
-      copy.candidates = candidates;
-      copy.quality = quality;
-      copy.kernel = kernel;
-      copy.seed = seed;
-      copy.oversample = oversample;
-      return copy;
-    }
   }
 }

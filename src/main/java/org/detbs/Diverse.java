@@ -1,9 +1,7 @@
 package org.detbs;
 
 import java.util.OptionalInt;
-import java.util.function.IntFunction;
-import org.detbs.search.SearchSettings;
-import org.detbs.search.Selector;
+import org.detbs.engine.SelectionPlan;
 import org.detbs.select.DiverseSelector;
 
 /**
@@ -53,7 +51,8 @@ public final class Diverse extends Strategy {
   }
 
   @Override
-  Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
-    return new DiverseSelector(search, groups().orElse(search.beamSize()), weight);
+  SelectionPlan plan(int k) {
+    return SelectionPlan.onCpuOnly(
+        k, (search, spelling) -> new DiverseSelector(search, groups().orElse(k), weight));
   }
 }

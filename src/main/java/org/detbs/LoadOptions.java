@@ -3,6 +3,9 @@ package org.detbs;
 import java.io.Serializable;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.engine.Hardware;
+import org.detbs.text.Languages;
 
 /**
  * Where and how a {@link Decoder} runs. Immutable. What is asked for by name is used or refused,
@@ -25,18 +28,10 @@ public final class LoadOptions implements Serializable {
 
   private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,3})?");
 
-  private final String device;
-  private final Selector selector;
-  private final Precision precision;
-  private final int threads; // 0 for all cores
-  private final boolean pretokenized;
+  private final Values values; // never changed once it is here
 
-  private LoadOptions(Builder builder) {
-    device = builder.device;
-    selector = builder.selector;
-    precision = builder.precision;
-    threads = builder.threads;
-    pretokenized = builder.pretokenized;
+  private LoadOptions(Values values) {
+    this.values = values;
   }
 
   /** Returns the best device at hand, in fp32, with all cores. */
@@ -46,87 +41,105 @@ public final class LoadOptions implements Serializable {
 
   /** Returns a builder that starts from the defaults. */
   public static Builder builder() {
-    return new Builder();
+    return new Builder(new Values());
   }
 
   /** Returns a builder that starts from these options. */
   public Builder toBuilder() {
-    Builder builder = new Builder().device(device).selector(selector).precision(precision);
-    builder.threads = threads;
-    return builder.pretokenized(pretokenized);
+    return new Builder(values.copy());
   }
 
   /** Returns the device that was asked for. */
   public String device() {
-    return device;
+    return values.device;
   }
 
   /** Returns the selector that was asked for. */
   public Selector selector() {
-    return selector;
+    return values.selector;
   }
 
   /** Returns the precision of the model. */
   public Precision precision() {
-    return precision;
+    return values.precision;
   }
 
   /** Returns how many cores to use: by default all those of the machine that asks. */
   public int threads() {
-    return threads == 0 ? Runtime.getRuntime().availableProcessors() : threads;
+    return values.threads == 0 ? Runtime.getRuntime().availableProcessors() : values.threads;
   }
 
   /** Returns whether text is the model's tokens, separated by spaces. */
   public boolean pretokenized() {
-    return pretokenized;
+    return values.pretokenized;
+  }
+
+  Hardware hardware() {
+    return new Hardware(
+        device(),
+        Hardware.SelectorKind.valueOf(selector().name()),
+        Hardware.Precision.valueOf(precision().name()),
+        threads());
+  }
+
+  ReadOptions reading() {
+    return new ReadOptions(pretokenized(), null, null, Languages.UNNAMED);
   }
 
   /** Each setter throws {@link IllegalArgumentException} for a value out of range. */
   public static final class Builder {
-    private String device = "auto";
-    private Selector selector = Selector.AUTO;
-    private Precision precision = Precision.FP32;
-    private int threads;
-    private boolean pretokenized;
+    private final Values values;
 
-    private Builder() {}
+    private Builder(Values values) {
+      this.values = values;
+    }
 
     /** Sets the model's device: {@code auto}, {@code cpu}, {@code cuda} or {@code cuda:N}. */
     public Builder device(String device) {
       Require.that(
           DEVICE.matcher(device).matches(),
           "device must be auto, cpu, cuda or cuda:N, not '" + device + "'");
-      this.device = device;
+      values.device = device;
       return this;
     }
 
     /** Sets the selector. */
     public Builder selector(Selector selector) {
-      this.selector = Objects.requireNonNull(selector, "selector");
+      values.selector = Objects.requireNonNull(selector, "selector");
       return this;
     }
 
     /** Sets the precision. */
     public Builder precision(Precision precision) {
-      this.precision = Objects.requireNonNull(precision, "precision");
+      values.precision = Objects.requireNonNull(precision, "precision");
       return this;
     }
 
     /** Sets how many cores to use. */
     public Builder threads(int threads) {
-      this.threads = Require.between("threads", threads, 1, 1024);
+      values.threads = Require.between("threads", threads, 1, 1024);
       return this;
     }
 
     /** Sets whether text, in and out, is the model's tokens with spaces, less the special ones. */
     public Builder pretokenized(boolean pretokenized) {
-      this.pretokenized = pretokenized;
+      values.pretokenized = pretokenized;
       return this;
     }
 
     /** Returns the options. */
     public LoadOptions build() {
-      return new LoadOptions(this);
+      return new LoadOptions(values.copy());
     }
+  }
+
+  private static final class Values extends OptionValues<Values> {
+    private static final long serialVersionUID = 1;
+
+    String device = "auto";
+    Selector selector = Selector.AUTO;
+    Precision precision = Precision.FP32;
+    int threads;
+    boolean pretokenized;
   }
 }

@@ -1,9 +1,7 @@
 package org.detbs;
 
 import java.io.Serializable;
-import java.util.function.IntFunction;
-import org.detbs.search.SearchSettings;
-import org.detbs.search.Selector;
+import org.detbs.engine.SelectionPlan;
 import org.detbs.select.BeamSelector;
 import org.detbs.select.StochasticSelector;
 
@@ -46,13 +44,8 @@ public abstract class Strategy implements Serializable {
   /** Throws if the settings do not suit this k. */
   void check(int beamSize) {}
 
-  /** Returns how many hypotheses the search keeps so as to give k. */
-  int width(int beamSize) {
-    return beamSize;
-  }
-
-  /** Returns a selector for one batch that runs on the CPU. */
-  abstract Selector cpuSelector(SearchSettings search, IntFunction<String> spelling);
+  /** Returns what this strategy comes to when a sentence is to get k outputs. */
+  abstract SelectionPlan plan(int k);
 
   private static final class Beam extends Strategy {
     private static final long serialVersionUID = 1;
@@ -63,8 +56,8 @@ public abstract class Strategy implements Serializable {
     }
 
     @Override
-    Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
-      return new BeamSelector(search);
+    SelectionPlan plan(int k) {
+      return SelectionPlan.onCpuOnly(k, (search, spelling) -> new BeamSelector(search));
     }
   }
 
@@ -83,8 +76,8 @@ public abstract class Strategy implements Serializable {
     }
 
     @Override
-    Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
-      return new StochasticSelector(search, seed);
+    SelectionPlan plan(int k) {
+      return SelectionPlan.onCpuOnly(k, (search, spelling) -> new StochasticSelector(search, seed));
     }
   }
 }

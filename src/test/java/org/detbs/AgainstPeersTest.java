@@ -12,6 +12,7 @@ import java.util.stream.Stream;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.Checkpoints;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,7 +29,7 @@ class AgainstPeersTest {
   @ParameterizedTest
   @MethodSource("models")
   void textBecomesTheSameTokenIds(Path model) throws IOException {
-    Checkpoint checkpoint = Checkpoints.read(model, Fixtures.takesTokens(model));
+    Checkpoint checkpoint = Checkpoints.read(model, ReadOptions.of(Fixtures.takesTokens(model)));
     try (Tokenizer tokenizer = checkpoint.tokenizer()) {
       for (Recorded want : Fixtures.recorded(model)) {
         Languages languages = new Languages(want.sourceLanguage(), want.targetLanguage());

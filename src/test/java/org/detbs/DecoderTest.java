@@ -5,11 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
-import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -32,20 +28,9 @@ class DecoderTest {
   }
 
   /** Returns sentences of many lengths, made of the examples' words. */
-  static List<String> shuffledSentences(int count) {
-    Random random = new Random(5);
-    List<String> words = Arrays.asList(String.join(" ", Fixtures.german()).split(" ", -1));
-    List<String> sentences = new ArrayList<>();
-    for (int i = 0; i < count; i++) {
-      Collections.shuffle(words, random);
-      sentences.add(String.join(" ", words.subList(0, 1 + random.nextInt(8))));
-    }
-    return sentences;
-  }
-
   @Test
   void aSentencesSetDoesNotDependOnItsBatch() {
-    List<String> sentences = shuffledSentences(100);
+    List<String> sentences = Fixtures.shuffledSentences(100);
 
     List<Translation> batched = decoder.decode(sentences, DEFAULTS);
     List<Translation> alone =

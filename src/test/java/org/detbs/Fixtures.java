@@ -5,7 +5,11 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.Stream;
 
 /** The models and sentences that tests share. */
@@ -55,6 +59,18 @@ public final class Fixtures {
 
   public static List<String> german() {
     return lines(Path.of("examples/de.txt"));
+  }
+
+  /** Returns sentences of up to eight words, drawn from the German examples. */
+  public static List<String> shuffledSentences(int count) {
+    Random random = new Random(5);
+    List<String> words = Arrays.asList(String.join(" ", german()).split(" ", -1));
+    List<String> sentences = new ArrayList<>();
+    for (int i = 0; i < count; i++) {
+      Collections.shuffle(words, random);
+      sentences.add(String.join(" ", words.subList(0, 1 + random.nextInt(8))));
+    }
+    return sentences;
   }
 
   public static List<String> lines(Path file) {

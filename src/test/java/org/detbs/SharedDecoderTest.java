@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(300)
 class SharedDecoderTest {
   private static final DecodeOptions OPTIONS = DecodeOptions.builder().maxLength(12).build();
-  private static final List<String> SENTENCES = DecoderTest.shuffledSentences(96);
+  private static final List<String> SENTENCES = Fixtures.shuffledSentences(96);
 
   @AutoClose("shutdownNow")
   private final ExecutorService threads = Executors.newFixedThreadPool(8);

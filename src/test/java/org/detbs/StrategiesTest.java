@@ -74,7 +74,7 @@ class StrategiesTest {
 
   @Test
   void aSamplersOutputDependsOnTheSeedAndTheIdAlone() {
-    List<String> sentences = DecoderTest.shuffledSentences(12);
+    List<String> sentences = Fixtures.shuffledSentences(12);
     try (Decoder decoder = Decoder.load(Fixtures.MARIAN)) {
       for (Strategy sampler :
           List.of(Strategy.stochastic(4), Strategy.determinantal().withSampling(4))) {

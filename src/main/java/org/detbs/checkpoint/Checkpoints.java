@@ -10,6 +10,7 @@ import org.detbs.checkpoint.fairseq.FairseqReader;
 import org.detbs.checkpoint.hub.HubFolder;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.Splitters;
 
 /** Finds the model that a path names, and hands it to the reader of its format. */
@@ -21,17 +22,15 @@ public final class Checkpoints {
 
   /** Reads a checkpoint, with the tokeniser that comes with it. */
   public static Checkpoint read(Path path) throws IOException {
-    return read(path, false);
+    return read(path, ReadOptions.DEFAULTS);
   }
 
   /**
    * Reads the checkpoint in a folder, the one that a file belongs to, or the one with a name in the
    * Hugging Face cache. The files tell the format.
-   *
-   * @param pretokenized whether text is to be tokens, separated by spaces
    */
-  public static Checkpoint read(Path path, boolean pretokenized) throws IOException {
-    Splitters splitters = new Splitters(pretokenized);
+  public static Checkpoint read(Path path, ReadOptions options) throws IOException {
+    Splitters splitters = new Splitters(options.pretokenized());
     try {
       return read(path, splitters);
     } catch (IOException | RuntimeException e) {

@@ -20,13 +20,13 @@ import org.detbs.corpus.Result;
 import org.detbs.corpus.Sink;
 import org.detbs.corpus.Tally;
 import org.detbs.corpus.WindowProcessor;
-import org.detbs.corpus.WindowSize;
 import org.detbs.corpus.input.Feed;
 import org.detbs.corpus.input.Input;
 import org.detbs.corpus.input.InputException;
 import org.detbs.corpus.input.Pairs;
 import org.detbs.corpus.resume.OutputFile;
 import org.detbs.corpus.resume.RunSettings;
+import org.detbs.engine.WindowSize;
 import picocli.CommandLine.Model.CommandSpec;
 
 /**
@@ -73,7 +73,8 @@ final class CorpusRunner implements AutoCloseable {
       throws IOException {
     // Options that do not suit the model are refused even for no lines.
     replicas.decoders().forEach(decoder -> task.run(decoder, List.of(), 0));
-    int windowLines = WindowSize.of(replicas.decoders().get(0), options).lines();
+    String device = replicas.decoders().get(0).device();
+    int windowLines = WindowSize.of(device, options.beamSize(), options.batchTokens()).lines();
     try (Sink sink = open(windowLines, implied)) {
       long before = sink.tally().lines();
       messages.tell(console, "using " + replicas.description());

@@ -18,6 +18,8 @@ import java.util.function.Consumer;
 import org.detbs.Decoder;
 import org.detbs.corpus.input.Compression;
 import org.detbs.corpus.input.Feed;
+import org.detbs.engine.WindowCutter;
+import org.detbs.engine.WindowSize;
 
 /**
  * Works through a corpus in bounded memory. One thread reads, another deals windows out to the
@@ -45,7 +47,8 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
     // decoders can work on, so that they need not wait for the disk.
     BlockingQueue<Future<Done>> dealt =
         new ArrayBlockingQueue<>(WINDOWS_PER_DECODER * decoders.size() - 1);
-    WindowQueue<T> queue = new WindowQueue<>(new WindowSize(sink.windowLines()), live);
+    WindowQueue<T> queue =
+        new WindowQueue<>(new WindowCutter<>(new WindowSize(sink.windowLines()), feed::size), live);
     Tally tally = sink.tally();
     long first = tally.lines();
     ExecutorService threads = Executors.newCachedThreadPool(CorpusPipeline::daemon);
@@ -76,7 +79,7 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
     try {
       feed.skip(first);
       for (T input = feed.next(); input != null; input = feed.next()) {
-        queue.put(input, feed.size(input));
+        queue.put(input);
       }
       return true;
     } finally {

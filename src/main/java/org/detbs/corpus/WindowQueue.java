@@ -1,8 +1,8 @@
 package org.detbs.corpus;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.detbs.engine.WindowCutter;
 
 /**
  * Gathers one thread's inputs into windows for another. A file's windows depend only on its lines,
@@ -11,25 +11,23 @@ import java.util.concurrent.TimeUnit;
 final class WindowQueue<T> {
   private static final long PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
-  private final WindowSize most;
+  private final WindowCutter<T> window;
   private final boolean live;
-  private List<T> window = new ArrayList<>();
-  private long chars;
   private boolean ended;
 
-  WindowQueue(WindowSize most, boolean live) {
-    this.most = most;
+  WindowQueue(WindowCutter<T> window, boolean live) {
+    this.window = window;
     this.live = live;
   }
 
   /** Adds an input, once there is room. */
-  synchronized void put(T input, int size) throws InterruptedException {
-    while (isFull()) {
+  synchronized void put(T input) throws InterruptedException {
+    while (window.isFull()) {
       wait();
     }
+    boolean wasEmpty = window.isEmpty();
     window.add(input);
-    chars += size;
-    if (window.size() == 1 || isFull()) {
+    if (wasEmpty || window.isFull()) {
       notifyAll();
     }
   }
@@ -41,21 +39,15 @@ final class WindowQueue<T> {
 
   /** Waits for the next window, which is empty after the last. */
   synchronized List<T> take() throws InterruptedException {
-    while (!ended && (live ? window.isEmpty() : !isFull())) {
+    while (!ended && (live ? window.isEmpty() : !window.isFull())) {
       wait();
     }
     long deadline = System.nanoTime() + PATIENCE_NANOS;
-    while (!ended && !isFull() && deadline - System.nanoTime() > 0) {
+    while (!ended && !window.isFull() && deadline - System.nanoTime() > 0) {
       TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
     }
-    List<T> taken = window;
-    window = new ArrayList<>();
-    chars = 0;
+    List<T> taken = window.take();
     notifyAll();
     return taken;
-  }
-
-  private boolean isFull() {
-    return most.isReachedBy(window.size(), chars);
   }
 }

@@ -1,7 +1,6 @@
 package org.detbs.model;
 
 import java.io.IOException;
-import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.network.Convolutional;
 import org.detbs.network.Ensemble;
 import org.detbs.network.Network;
@@ -13,12 +12,8 @@ import org.detbs.torch.ComputeSettings;
 public final class Networks {
   private Networks() {}
 
-  public static Model load(Checkpoint checkpoint, ComputeSettings compute) throws IOException {
-    return load(checkpoint.network(), checkpoint.tokens().pad(), compute);
-  }
-
   /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
-  static Model load(Network network, int pad, ComputeSettings compute) throws IOException {
+  public static Model load(Network network, int pad, ComputeSettings compute) throws IOException {
     if (network instanceof Transformer transformer) {
       return TransformerModel.load(transformer, pad, compute);
     }

@@ -13,7 +13,8 @@ import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.LoadOptions;
 import org.detbs.Translation;
-import org.detbs.corpus.WindowSize;
+import org.detbs.engine.WindowCutter;
+import org.detbs.engine.WindowSize;
 
 /**
  * One task's work, a window at a time. Each row ends in an extra value, which is false if its
@@ -51,16 +52,13 @@ record DecodePartition(
 
   private List<Row> decodeWindow(Iterator<Row> rows) {
     Decoder decoder = ExecutorDecoders.forTask(TaskContext.get(), model, load);
-    WindowSize size = WindowSize.of(decoder, options);
-    List<Row> window = new ArrayList<>();
-    List<String> sentences = new ArrayList<>();
-    for (long chars = 0; !size.isReachedBy(window.size(), chars) && rows.hasNext(); ) {
-      Row row = rows.next().copy();
-      String sentence = row.isNullAt(text) || isGarbled(row) ? "" : row.getString(text);
-      window.add(row);
-      sentences.add(sentence);
-      chars += sentence.length();
+    WindowSize size = WindowSize.of(decoder.device(), options.beamSize(), options.batchTokens());
+    WindowCutter<Row> cutter = new WindowCutter<>(size, row -> sentence(row).length());
+    while (!cutter.isFull() && rows.hasNext()) {
+      cutter.add(rows.next().copy());
     }
+    List<Row> window = cutter.take();
+    List<String> sentences = window.stream().map(this::sentence).toList();
     long[] keys = window.stream().mapToLong(this::key).toArray();
     List<Row> results = new ArrayList<>();
     for (Translation result : decoder.decode(sentences, keys, options)) {
@@ -70,6 +68,10 @@ record DecodePartition(
           Columns.extended(row, row.size() - 1, result.hypotheses(), result.warning(), error));
     }
     return results;
+  }
+
+  private String sentence(Row row) {
+    return row.isNullAt(text) || isGarbled(row) ? "" : row.getString(text);
   }
 
   /** Returns a number that is the same in whichever task, and attempt, the row is decoded. */

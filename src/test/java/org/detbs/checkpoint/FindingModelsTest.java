@@ -19,6 +19,7 @@ import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.io.Safetensors;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.network.Ensemble;
 import org.detbs.network.Transformer;
 import org.detbs.text.Languages;
@@ -59,7 +60,7 @@ class FindingModelsTest {
     }
 
     assertThat(new HubCache(folder).resolve(Path.of("facebook/m2m100_418M"))).isEqualTo(snapshot);
-    assertThat(Checkpoints.read(snapshot, true).sourceLimit()).isEqualTo(64);
+    assertThat(Checkpoints.read(snapshot, ReadOptions.of(true)).sourceLimit()).isEqualTo(64);
   }
 
   @Test

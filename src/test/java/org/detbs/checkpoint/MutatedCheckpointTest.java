@@ -13,6 +13,7 @@ import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,7 +78,7 @@ class MutatedCheckpointTest {
   }
 
   private void readAll(Recorded sample) throws IOException {
-    Checkpoint checkpoint = Checkpoints.read(folder, sample.pretokenized());
+    Checkpoint checkpoint = Checkpoints.read(folder, ReadOptions.of(sample.pretokenized()));
     try (Tokenizer tokenizer = checkpoint.tokenizer()) {
       tokenizer.decode(tokenizer.encodeTarget(sample.target()));
       Parts.of(checkpoint.network());

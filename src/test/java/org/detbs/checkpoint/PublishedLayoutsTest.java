@@ -15,6 +15,7 @@ import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.Test;
@@ -132,7 +133,7 @@ class PublishedLayoutsTest {
   }
 
   private void assertReadAs(Path model) throws IOException {
-    Checkpoint want = Checkpoints.read(model, true);
+    Checkpoint want = Checkpoints.read(model, ReadOptions.of(true));
     Checkpoint got = Checkpoints.read(folder);
     try (Tokenizer tokenizer = got.tokenizer()) {
       assertThat(Parts.of(got.network())).isEqualTo(Parts.of(want.network()));

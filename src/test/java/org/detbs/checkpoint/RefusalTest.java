@@ -1,6 +1,5 @@
 package org.detbs.checkpoint;
 
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
@@ -12,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.Test;
@@ -30,7 +30,7 @@ class RefusalTest {
   private void assertRefused(String model, String... words) {
     boolean tokens = Fixtures.takesTokens(Fixtures.FOLDER.resolve(model));
     assertThatIOException()
-        .isThrownBy(() -> Checkpoints.read(folder, tokens))
+        .isThrownBy(() -> Checkpoints.read(folder, ReadOptions.of(tokens)))
         .withMessageContainingAll(words);
   }
 
@@ -147,7 +147,7 @@ class RefusalTest {
   @Test
   void givenTokensAreTakenAsTheyAreButMayNotBeSpecial() throws IOException {
     Recorded want = Fixtures.recorded(Fixtures.MARIAN).get(0);
-    Tokenizer tokenizer = Checkpoints.read(Fixtures.MARIAN, true).tokenizer();
+    Tokenizer tokenizer = Checkpoints.read(Fixtures.MARIAN, ReadOptions.of(true)).tokenizer();
     int[] ids = Arrays.copyOf(want.targetIds(), want.targetIds().length - 1);
     String tokens = String.join(" ", Arrays.stream(ids).mapToObj(tokenizer::spelling).toList());
 

@@ -59,7 +59,7 @@ class ComputeSettingsTest {
     SearchSettings settings = SearchSettings.unmasked(1, checkpoint.tokens().end());
     int[] prompt = {checkpoint.tokens().start()};
     List<double[]> rows = new ArrayList<>();
-    try (Model model = Networks.load(checkpoint, compute)) {
+    try (Model model = Networks.load(checkpoint.network(), checkpoint.tokens().pad(), compute)) {
       for (List<Recorded> batch : batches) {
         Search.run(
                 batch.stream()

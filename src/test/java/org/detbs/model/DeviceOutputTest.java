@@ -91,7 +91,8 @@ class DeviceOutputTest {
   @Test
   void takesItsNextInputFromTheDeviceAndNotFromTheHostsCopyOfThePicks() throws IOException {
     List<Outcome> expected = run(lending(Dtype.FP32), gpu.fused(search, SETTINGS));
-    try (Model model = Networks.load(checkpoint, lending(Dtype.FP32));
+    try (Model model =
+            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), lending(Dtype.FP32));
         Selector selector = gpu.fused(search, SETTINGS)) {
       assertThat(Search.run(sentences(), new BlankingTokens(model), selector, search, new Meter()))
           .usingRecursiveComparison()
@@ -146,7 +147,7 @@ class DeviceOutputTest {
 
   private List<Outcome> run(ComputeSettings compute, Selector selector) throws IOException {
     try (selector;
-        Model model = Networks.load(checkpoint, compute)) {
+        Model model = Networks.load(checkpoint.network(), checkpoint.tokens().pad(), compute)) {
       return Search.run(sentences(), model, selector, search, new Meter());
     }
   }

@@ -14,6 +14,7 @@ import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.Checkpoints;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
@@ -37,7 +38,7 @@ class NetworksTest {
   private record Loaded(Model model, int[] prompt, int end, List<Recorded> recorded)
       implements AutoCloseable {
     static Loaded of(Path folder, ComputeSettings compute) throws IOException {
-      Checkpoint checkpoint = Checkpoints.read(folder, true);
+      Checkpoint checkpoint = Checkpoints.read(folder, ReadOptions.of(true));
       List<Recorded> recorded = Fixtures.recorded(folder);
       Languages languages =
           new Languages(recorded.get(0).sourceLanguage(), recorded.get(0).targetLanguage());
@@ -47,7 +48,10 @@ class NetworksTest {
                   Arrays.stream(checkpoint.tokenizer().forcedTokens(languages)))
               .toArray();
       return new Loaded(
-          Networks.load(checkpoint, compute), prompt, checkpoint.tokens().end(), recorded);
+          Networks.load(checkpoint.network(), checkpoint.tokens().pad(), compute),
+          prompt,
+          checkpoint.tokens().end(),
+          recorded);
     }
 
     /** Returns the log-probabilities of each source's target, computed in one batch. */

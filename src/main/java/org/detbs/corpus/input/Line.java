@@ -1,7 +1,7 @@
 package org.detbs.corpus.input;
 
 import com.google.gson.JsonObject;
-import java.text.Normalizer;
+import org.detbs.text.Cleaning;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Line(String text, @Nullable JsonObject fields, @Nullable String error, int size) {
   /** The most characters of a sentence. */
-  static final int MAX_SENTENCE = 1 << 16;
+  static final int MAX_SENTENCE = Cleaning.MAX_CHARS;
 
   /** The most characters of a line that has fields. */
   static final int MAX_RECORD = 1 << 20;
@@ -30,19 +30,6 @@ public record Line(String text, @Nullable JsonObject fields, @Nullable String er
     int end = EXCERPT - (Character.isHighSurrogate(start.charAt(EXCERPT - 1)) ? 1 : 0);
     return of(start.subSequence(0, end) + "…")
         .failed("the line has " + length + " characters; the limit is " + limit);
-  }
-
-  /** Composes accents, and strips spaces of every kind, so that equal-looking lines are equal. */
-  static String clean(String text) {
-    int start = 0;
-    int end = text.length();
-    while (start < end && isSpace(text.charAt(start))) {
-      start++;
-    }
-    while (start < end && isSpace(text.charAt(end - 1))) {
-      end--;
-    }
-    return Normalizer.normalize(text.substring(start, end), Normalizer.Form.NFC);
   }
 
   /** Returns what the model is given: nothing, for a line that cannot be used. */
@@ -67,11 +54,7 @@ public record Line(String text, @Nullable JsonObject fields, @Nullable String er
     Line chosen =
         sentence.length() > MAX_SENTENCE
             ? tooLong(sentence, sentence.length(), MAX_SENTENCE)
-            : of(clean(sentence));
+            : of(Cleaning.clean(sentence));
     return new Line(chosen.text, others, chosen.error, size);
-  }
-
-  private static boolean isSpace(char c) {
-    return Character.isWhitespace(c) || Character.isSpaceChar(c);
   }
 }

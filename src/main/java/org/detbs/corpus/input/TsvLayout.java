@@ -3,6 +3,7 @@ package org.detbs.corpus.input;
 import com.google.gson.JsonObject;
 import java.util.ArrayList;
 import java.util.List;
+import org.detbs.text.Cleaning;
 
 /**
  * Tab-separated columns as corpora have them: no quoting, so a quotation mark is text.
@@ -13,7 +14,7 @@ import java.util.List;
 record TsvLayout(String chosen, int column, List<String> names) implements Layout {
   static TsvLayout of(String chosen) {
     int number = chosen.matches("[1-9][0-9]{0,5}") ? Integer.parseInt(chosen) : 0;
-    return new TsvLayout(Line.clean(chosen), number - 1, List.of());
+    return new TsvLayout(Cleaning.clean(chosen), number - 1, List.of());
   }
 
   @Override
@@ -25,7 +26,7 @@ record TsvLayout(String chosen, int column, List<String> names) implements Layou
   public Layout under(String header, String name) {
     List<String> found = new ArrayList<>();
     for (String cell : header.split("\t", -1)) {
-      String title = cell.isBlank() ? String.valueOf(found.size() + 1) : Line.clean(cell);
+      String title = cell.isBlank() ? String.valueOf(found.size() + 1) : Cleaning.clean(cell);
       if (found.contains(title)) {
         throw new InputException(name + ": line 1 names the column '" + title + "' twice");
       }

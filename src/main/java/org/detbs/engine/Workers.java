@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import java.util.ArrayList;
 import java.util.List;

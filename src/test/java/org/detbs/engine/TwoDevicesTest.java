@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -9,7 +9,11 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Constructor;
 import java.util.List;
-import java.util.function.IntConsumer;
+import org.detbs.DecodeOptions;
+import org.detbs.Decoder;
+import org.detbs.Fixtures;
+import org.detbs.LoadOptions;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.corpus.CorpusPipeline;
 import org.detbs.corpus.StreamSink;
 import org.detbs.corpus.WindowProcessor;
@@ -46,19 +50,17 @@ class TwoDevicesTest {
 
   /** The emulator cannot run libtorch, and no option puts a CPU model's selector past cuda:0. */
   private static Decoder selectingOn(int ordinal) throws ReflectiveOperationException {
-    Placement placement = new Placement(new Gpu(ordinal), false, LoadOptions.Selector.CUDA_FUSED);
-    Backend backend = new Backend(CPU, placement);
-    Constructor<Decoder> decoder =
-        Decoder.class.getDeclaredConstructor(
-            LoadedModel.class, Backend.class, int.class, IntConsumer.class);
+    Placement placement = new Placement(new Gpu(ordinal), false, Hardware.SelectorKind.CUDA_FUSED);
+    Hardware cpu = new Hardware("cpu", Hardware.SelectorKind.AUTO, Hardware.Precision.FP32, 1);
+    Backend backend = new Backend(cpu, placement);
+    Constructor<Decoder> decoder = Decoder.class.getDeclaredConstructor(Engine.class);
     decoder.setAccessible(true);
-    IntConsumer useThreads = Torch::useThreads;
-    return decoder.newInstance(
-        LoadedModel.read(Fixtures.MARIAN, false, backend), backend, 1, useThreads);
+    LoadedModel model = LoadedModel.read(Fixtures.MARIAN, ReadOptions.DEFAULTS, backend);
+    return decoder.newInstance(new Engine(model, backend, Torch::useThreads));
   }
 
   private static String decode(Decoder... replicas) throws IOException {
-    String text = String.join("\n", DecoderTest.shuffledSentences(6 * WINDOW));
+    String text = String.join("\n", Fixtures.shuffledSentences(6 * WINDOW));
     InputStream in = new ByteArrayInputStream(text.getBytes(UTF_8));
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     DecodeOptions options = DecodeOptions.builder().beamSize(3).maxLength(6).build();

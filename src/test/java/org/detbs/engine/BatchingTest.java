@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,7 +1,6 @@
 package org.detbs;
 
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.Iterator;
@@ -9,32 +8,39 @@ import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.function.BiFunction;
 import java.util.stream.LongStream;
+import org.detbs.engine.WindowCutter;
+import org.detbs.engine.WindowSize;
 
 /**
  * Decodes lines lazily, a window at a time. The next window is under way while the caller reads
  * this one's results, so that no core waits for the last batch of a window.
  */
-final class Lookahead implements Iterator<Translation> {
-  private static final int WINDOW_LINES = 2048;
-  private static final int WINDOW_CHARS = 1 << 20;
-
+final class StreamedTranslations implements Iterator<Translation> {
   private final Iterator<String> lines;
-  private final BiFunction<List<String>, long[], Decoder.Call<Translation>> start;
-  private final Deque<Decoder.Call<Translation>> started = new ArrayDeque<>();
+  private final WindowCutter<String> cutter;
+  private final BiFunction<List<String>, long[], PendingTranslations> start;
+  private final Deque<PendingTranslations> started = new ArrayDeque<>();
   private Iterator<Translation> ready = Collections.emptyIterator();
   private long nextId;
 
-  Lookahead(
-      Iterator<String> lines, BiFunction<List<String>, long[], Decoder.Call<Translation>> start) {
+  /** {@code start} takes a window of lines with their ids, and starts to decode it. */
+  StreamedTranslations(
+      Iterator<String> lines,
+      WindowSize size,
+      BiFunction<List<String>, long[], PendingTranslations> start) {
     this.lines = lines;
     this.start = start;
+    cutter = new WindowCutter<>(size, String::length);
   }
 
   @Override
   public boolean hasNext() {
     if (!ready.hasNext()) {
       while (started.size() < 2 && lines.hasNext()) {
-        startWindow();
+        List<String> window = cutter.next(lines);
+        started.add(
+            start.apply(window, LongStream.range(nextId, nextId + window.size()).toArray()));
+        nextId += window.size();
       }
       if (!started.isEmpty()) {
         ready = started.element().await().iterator();
@@ -53,17 +59,6 @@ final class Lookahead implements Iterator<Translation> {
   }
 
   void cancel() {
-    started.forEach(call -> call.running().cancel());
-  }
-
-  private void startWindow() {
-    List<String> window = new ArrayList<>();
-    for (long chars = 0;
-        window.size() < WINDOW_LINES && chars < WINDOW_CHARS && lines.hasNext(); ) {
-      window.add(lines.next());
-      chars += window.get(window.size() - 1).length();
-    }
-    started.add(start.apply(window, LongStream.range(nextId, nextId + window.size()).toArray()));
-    nextId += window.size();
+    started.forEach(window -> window.call().cancel());
   }
 }

@@ -1,70 +1,88 @@
-package org.detbs;
+package org.detbs.engine;
 
 import java.util.Locale;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import org.detbs.cuda.Gpu;
+import org.detbs.engine.Hardware.SelectorKind;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
+import org.detbs.select.DeterminantalSettings;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.CudaTorch;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.jspecify.annotations.Nullable;
 
-/** What load options come to on this machine: the model's arithmetic, and the selectors. */
+/** The hardware in use: how the model computes, what selects, and how large batches are. */
 final class Backend implements AutoCloseable {
-  private final LoadOptions options;
+  static final String CPU = "cpu";
+
+  private final Hardware hardware;
   private final Placement placement;
   private @Nullable Passes passes; // once a network on the CPU has asked for its compute
 
-  Backend(LoadOptions options, Placement placement) {
-    this.options = options;
+  Backend(Hardware hardware, Placement placement) {
+    this.hardware = hardware;
     this.placement = placement;
   }
 
-  static Backend choose(LoadOptions options) {
-    return new Backend(options, Placement.choose(options));
+  static Backend choose(Hardware hardware) {
+    return new Backend(hardware, Placement.choose(hardware));
   }
 
   ComputeSettings compute() {
     Gpu gpu = placement.modelGpu();
     if (gpu != null) {
-      return ComputeSettings.onGpu(gpu, Dtype.valueOf(options.precision().name()));
+      return ComputeSettings.onGpu(gpu, Dtype.valueOf(hardware.precision().name()));
     }
     ComputeSettings compute =
-        switch (options.precision()) {
+        switch (hardware.precision()) {
           case FP32 -> ComputeSettings.cpuFp32();
           case BF16 ->
               ComputeSettings.cpuBf16().orElseThrow(() -> lacks("bf16", "x86-64 with AVX-512"));
           case INT8 -> ComputeSettings.cpuInt8().orElseThrow(() -> lacks("int8", "x86-64"));
-          case FP16 ->
-              throw new DecoderException("fp16 needs a GPU; on the CPU use fp32, bf16 or int8");
+          case FP16 -> throw new Refusal("fp16 needs a GPU; on the CPU use fp32, bf16 or int8");
         };
     passes = compute.passes();
     return compute;
   }
 
-  /** Throws unless the device and the selector can search so, with a beam this wide. */
-  void requireServes(Strategy strategy, int width) {
-    boolean named = options.selector() != LoadOptions.Selector.AUTO;
-    if (named
-        && placement.selectsOnGpu()
-        && !(strategy instanceof Determinantal d && d.isPlain())) {
-      throw new DecoderException(
+  /**
+   * Returns what makes each batch's selector.
+   *
+   * @throws Refusal unless the device and the selector that was named can search so
+   */
+  Supplier<Selector> selectors(
+      SelectionPlan plan, SearchSettings search, IntFunction<String> spelling) {
+    DeterminantalSettings onGpu = plan.onGpu();
+    if (hardware.selector() != SelectorKind.AUTO && placement.selectsOnGpu() && onGpu == null) {
+      throw new Refusal(
           "the CUDA selectors serve determinantal search only, without sampling or a kernel of"
               + " one's own; use the selector auto or cpu");
     }
-    if (placement.gpu() != null && width > Gpu.MAX_BEAM) {
-      throw new DecoderException(
-          "on a GPU the beam size is at most " + Gpu.MAX_BEAM + ", not " + width + "; use the CPU");
+    if (placement.gpu() != null && plan.width() > Gpu.MAX_BEAM) {
+      throw new Refusal(
+          "on a GPU the beam size is at most "
+              + Gpu.MAX_BEAM
+              + ", not "
+              + plan.width()
+              + "; use the CPU");
     }
+    if (placement.selectsOnGpu() && onGpu != null) {
+      return () -> placement.cudaSelector(search, onGpu);
+    }
+    return () -> plan.onCpu().create(search, spelling);
   }
 
-  /** Returns a selector for one batch. */
-  Selector selector(Strategy strategy, SearchSettings search, IntFunction<String> spelling) {
-    return placement.selectsOnGpu() && strategy instanceof Determinantal d && d.isPlain()
-        ? placement.cudaSelector(search, d.settings())
-        : strategy.cpuSelector(search, spelling);
+  int threads() {
+    return hardware.threads();
+  }
+
+  /** Returns the model's device: {@code cpu} or {@code cuda:N}. */
+  String device() {
+    Gpu gpu = placement.modelGpu();
+    return gpu == null ? CPU : "cuda:" + gpu.card().ordinal();
   }
 
   /** Takes the failure of a batch that is to be tried again, and throws it if that cannot help. */
@@ -77,15 +95,15 @@ final class Backend implements AutoCloseable {
   /** Returns how large batches should be by default, and how many should run at once. */
   Batching batching() {
     Gpu gpu = placement.modelGpu();
-    return gpu == null ? Batching.forCpu(options.threads()) : Batching.forGpu(gpu.card().bytes());
+    return gpu == null ? Batching.forCpu(hardware.threads()) : Batching.forGpu(gpu.card().bytes());
   }
 
   String description() {
-    int threads = options.threads();
+    int threads = hardware.threads();
     Gpu gpu = placement.modelGpu();
     return (gpu == null ? "cpu" : gpu.card())
         + ", "
-        + options.precision().name().toLowerCase(Locale.ROOT)
+        + hardware.precision().name().toLowerCase(Locale.ROOT)
         + ", "
         + (threads == 1 ? "1 thread" : threads + " threads")
         + ", selector "
@@ -98,8 +116,8 @@ final class Backend implements AutoCloseable {
     placement.close();
   }
 
-  private static DecoderException lacks(String precision, String processor) {
-    return new DecoderException(
+  private static Refusal lacks(String precision, String processor) {
+    return new Refusal(
         "this processor cannot run "
             + precision
             + ", which needs "

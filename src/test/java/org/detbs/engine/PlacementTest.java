@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -6,9 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
-import org.detbs.LoadOptions.Selector;
 import org.detbs.cuda.Emulator;
 import org.detbs.cuda.OnEmulator;
+import org.detbs.engine.Hardware.Precision;
+import org.detbs.engine.Hardware.SelectorKind;
 import org.detbs.torch.CudaTorch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,8 +32,8 @@ class PlacementTest {
     "cpu,    CUDA_FUSED, FP32, cpu,    cuda-fused on cuda:0",
   })
   void usesWhatIsNamedAndTheGpuOtherwise(
-      String device, Selector selector, Precision precision, String model, String selects) {
-    LoadOptions options = options(device, selector, precision);
+      String device, SelectorKind selector, Precision precision, String model, String selects) {
+    Hardware options = options(device, selector, precision);
     try (Backend backend = new Backend(options, Placement.choose(options, true, () -> {}))) {
       assertThat(backend.description()).startsWith(model).contains("selector " + selects);
       if (precision != Precision.INT8) {
@@ -53,11 +54,11 @@ class PlacementTest {
     "cuda,   AUTO,       INT8, 80, int8 runs on the CPU only",
   })
   void refusesWhatIsNamedAndCannotBeHad(
-      String device, Selector selector, Precision precision, int architecture, String cause) {
+      String device, SelectorKind selector, Precision precision, int architecture, String cause) {
     Emulator.configure(architecture, Emulator.MEMORY, 1);
 
     assertThatThrownBy(() -> Placement.choose(options(device, selector, precision), true, () -> {}))
-        .isInstanceOf(DecoderException.class)
+        .isInstanceOf(Refusal.class)
         .hasMessageContaining(cause);
   }
 
@@ -69,7 +70,7 @@ class PlacementTest {
   @Test
   void autoDoesNotTrustADeviceThatSelectsWrongly() {
     Emulator.failFactorsOfOrder(2);
-    LoadOptions dense = options("cuda", Selector.CUDA_DENSE, Precision.FP32);
+    Hardware dense = options("cuda", SelectorKind.CUDA_DENSE, Precision.FP32);
     assertThatThrownBy(() -> Placement.choose(dense, true, () -> {}))
         .hasMessageContaining("selects wrongly in case 1");
 
@@ -81,7 +82,9 @@ class PlacementTest {
     PrintStream original = System.err;
     ByteArrayOutputStream log = new ByteArrayOutputStream();
     System.setErr(new PrintStream(log, true, StandardCharsets.UTF_8));
-    try (Placement placement = Placement.choose(LoadOptions.defaults(), true, requireCudaTorch)) {
+    try (Placement placement =
+        Placement.choose(
+            options("auto", SelectorKind.AUTO, Precision.FP32), true, requireCudaTorch)) {
       assertThat(placement.gpu()).isNull();
     } finally {
       System.setErr(original);
@@ -89,7 +92,7 @@ class PlacementTest {
     return log.toString(StandardCharsets.UTF_8);
   }
 
-  private static LoadOptions options(String device, Selector selector, Precision precision) {
-    return LoadOptions.builder().device(device).selector(selector).precision(precision).build();
+  private static Hardware options(String device, SelectorKind selector, Precision precision) {
+    return new Hardware(device, selector, precision, 2);
   }
 }

@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +12,8 @@ import org.detbs.cases.SelectionCase;
 import org.detbs.cuda.Card;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.GpuException;
+import org.detbs.engine.Hardware.Precision;
+import org.detbs.engine.Hardware.SelectorKind;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
@@ -27,54 +29,54 @@ import org.slf4j.LoggerFactory;
  * @param gpu the device that either uses, if any; closing this closes it
  * @param selector never AUTO
  */
-record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector selector)
+record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
     implements AutoCloseable {
-  private static final Placement CPU = new Placement(null, false, LoadOptions.Selector.CPU);
+  private static final Placement CPU = new Placement(null, false, SelectorKind.CPU);
   private static final int TRIAL_SPACING = 23; // of the bundled cases, so as to try every kind
 
-  /** Throws a {@link DecoderException} if something that the options name cannot be had. */
-  static Placement choose(LoadOptions options) {
+  /** Throws a {@link Refusal} if something that was asked for by name cannot be had. */
+  static Placement choose(Hardware hardware) {
     // Looking for a driver takes time, which a machine with no sign of a GPU is spared.
     boolean hopeless = CudaTorch.isBoundToCpu() && !Files.exists(Path.of("/dev/nvidiactl"));
-    return choose(options, !hopeless, CudaTorch::require);
+    return choose(hardware, !hopeless, CudaTorch::require);
   }
 
   /** {@code requireCudaTorch} throws a GpuException unless libtorch can use a GPU. */
-  static Placement choose(LoadOptions options, boolean mayHaveGpu, Runnable requireCudaTorch) {
-    String device = options.device();
+  static Placement choose(Hardware hardware, boolean mayHaveGpu, Runnable requireCudaTorch) {
+    String device = hardware.device();
     try {
       if (device.startsWith("cuda")) {
         int ordinal =
             device.equals("cuda") ? 0 : Integer.parseInt(device.substring("cuda:".length()));
-        return modelOn(ordinal, options, requireCudaTorch);
+        return modelOn(ordinal, hardware, requireCudaTorch);
       }
-      boolean automatic = device.equals("auto") && options.precision() != Precision.INT8;
+      boolean automatic = device.equals("auto") && hardware.precision() != Precision.INT8;
       if (automatic && mayHaveGpu) {
         try {
-          return modelOn(0, options, requireCudaTorch);
+          return modelOn(0, hardware, requireCudaTorch);
         } catch (GpuException e) {
           if (e.getCause() instanceof Torch.Unavailable) {
             throw e; // The CPU has no libtorch either.
           }
-          if (options.precision() == Precision.FP16) {
+          if (hardware.precision() == Precision.FP16) {
             throw new GpuException("fp16 needs a GPU, and " + e.getMessage(), e);
           }
-          Placement fallback = modelOnCpu(options);
-          LoggerFactory.getLogger(Decoder.class)
+          Placement fallback = modelOnCpu(hardware);
+          LoggerFactory.getLogger(Placement.class)
               .warn("The model runs on the CPU: {}", e.getMessage());
           return fallback;
         }
       }
-      return modelOnCpu(options);
+      return modelOnCpu(hardware);
     } catch (GpuException | Torch.Unavailable e) {
-      throw new DecoderException(String.valueOf(e.getMessage()), e);
+      throw new Refusal(String.valueOf(e.getMessage()), e);
     }
   }
 
   /** Returns the CUDA selector for one batch, if this {@link #selectsOnGpu}. */
   Selector cudaSelector(SearchSettings search, DeterminantalSettings settings) {
     Gpu device = Objects.requireNonNull(gpu);
-    return selector == LoadOptions.Selector.CUDA_DENSE
+    return selector == SelectorKind.CUDA_DENSE
         ? device.dense(search, settings)
         : device.fused(search, settings);
   }
@@ -85,7 +87,7 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector sel
   }
 
   boolean selectsOnGpu() {
-    return selector != LoadOptions.Selector.CPU;
+    return selector != SelectorKind.CPU;
   }
 
   /** Returns the selector as the command line spells it, and its device if not the model's. */
@@ -101,35 +103,34 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, LoadOptions.Selector sel
     }
   }
 
-  private static Placement modelOn(int ordinal, LoadOptions options, Runnable requireCudaTorch) {
+  private static Placement modelOn(int ordinal, Hardware hardware, Runnable requireCudaTorch) {
     Card card = Card.usable(ordinal);
-    if (options.precision() == Precision.INT8) {
+    if (hardware.precision() == Precision.INT8) {
       throw new GpuException("int8 runs on the CPU only; on a GPU use fp32, bf16 or fp16");
     }
-    if (options.precision() == Precision.BF16 && !card.hasBf16()) {
+    if (hardware.precision() == Precision.BF16 && !card.hasBf16()) {
       throw new GpuException(card + " has no bf16, which needs sm_80; use fp16 or fp32");
     }
     requireCudaTorch.run();
-    boolean automatic = options.selector() == LoadOptions.Selector.AUTO;
-    return open(ordinal, true, automatic ? LoadOptions.Selector.CUDA_FUSED : options.selector());
+    boolean automatic = hardware.selector() == SelectorKind.AUTO;
+    return open(ordinal, true, automatic ? SelectorKind.CUDA_FUSED : hardware.selector());
   }
 
-  private static Placement modelOnCpu(LoadOptions options) {
-    if (options.selector() == LoadOptions.Selector.AUTO
-        || options.selector() == LoadOptions.Selector.CPU) {
+  private static Placement modelOnCpu(Hardware hardware) {
+    if (hardware.selector() == SelectorKind.AUTO || hardware.selector() == SelectorKind.CPU) {
       return CPU;
     }
     Card.usable(0);
     Torch.version();
-    return open(0, false, options.selector());
+    return open(0, false, hardware.selector());
   }
 
   /** Follows the loading of libtorch, which must find its own copies of NVIDIA's libraries. */
-  private static Placement open(int ordinal, boolean modelOnGpu, LoadOptions.Selector selector) {
+  private static Placement open(int ordinal, boolean modelOnGpu, SelectorKind selector) {
     Gpu gpu = new Gpu(ordinal);
     try {
       // The CPU's selectors use the same scan as cuda-fused, so that is tried for them too.
-      tryOut(gpu, selector == LoadOptions.Selector.CUDA_DENSE ? gpu::dense : gpu::fused);
+      tryOut(gpu, selector == SelectorKind.CUDA_DENSE ? gpu::dense : gpu::fused);
       return new Placement(gpu, modelOnGpu, selector);
     } catch (RuntimeException e) {
       try (gpu) {

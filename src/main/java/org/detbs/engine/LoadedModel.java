@@ -1,9 +1,10 @@
-package org.detbs;
+package org.detbs.engine;
 
 import java.io.IOException;
 import java.nio.file.Path;
 import org.detbs.checkpoint.Checkpoints;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.model.Networks;
 import org.detbs.search.Model;
@@ -20,12 +21,12 @@ record LoadedModel(
     Model model, Tokenizer tokenizer, SpecialTokens tokens, int sourceLimit, int targetLimit)
     implements AutoCloseable {
 
-  static LoadedModel read(Path path, boolean pretokenized, Backend backend) {
+  static LoadedModel read(Path path, ReadOptions options, Backend backend) {
     try {
-      Checkpoint checkpoint = Checkpoints.read(path, pretokenized);
+      Checkpoint checkpoint = Checkpoints.read(path, options);
       try {
         return new LoadedModel(
-            Networks.load(checkpoint, backend.compute()),
+            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), backend.compute()),
             checkpoint.tokenizer(),
             checkpoint.tokens(),
             checkpoint.sourceLimit(),
@@ -35,20 +36,14 @@ record LoadedModel(
         throw e;
       }
     } catch (IOException | Torch.Unavailable e) {
-      throw new DecoderException(String.valueOf(e.getMessage()), e);
+      throw new Refusal(String.valueOf(e.getMessage()), e);
     }
   }
 
-  static LoadedModel of(CustomModel custom) {
-    int size = Require.between("vocabulary size", custom.vocabularySize(), 1, 1 << 24);
-    int end = Require.between("the end token", custom.endToken(), 0, size - 1);
-    CustomAdapter adapter = new CustomAdapter(custom);
-    return new LoadedModel(
-        adapter,
-        adapter,
-        new SpecialTokens(end, end, -1, -1, new int[0]),
-        Integer.MAX_VALUE,
-        Integer.MAX_VALUE);
+  /** Returns a model with no limits on length, and no special token but the end token. */
+  static LoadedModel of(Model model, Tokenizer tokenizer, int end) {
+    SpecialTokens tokens = new SpecialTokens(end, end, -1, -1, new int[0]);
+    return new LoadedModel(model, tokenizer, tokens, Integer.MAX_VALUE, Integer.MAX_VALUE);
   }
 
   @Override

@@ -1,16 +1,13 @@
-package org.detbs;
+package org.detbs.engine;
 
-import java.text.Normalizer;
 import java.util.Arrays;
+import org.detbs.text.Cleaning;
 import org.detbs.text.Languages;
 import org.detbs.text.Source;
 import org.jspecify.annotations.Nullable;
 
 /** Turns source lines into what a model reads, for one pair of languages. */
 final class Sources {
-  /** A longer line is refused before it is tokenised. No model's limit comes near it. */
-  static final int MAX_CHARS = 1 << 16;
-
   /**
    * A line's tokens.
    *
@@ -29,18 +26,19 @@ final class Sources {
     try {
       forced = model.tokenizer().forcedTokens(languages);
     } catch (IllegalArgumentException e) {
-      throw new DecoderException(String.valueOf(e.getMessage()), e);
+      throw new Refusal(String.valueOf(e.getMessage()), e);
     }
     prompt = new int[1 + forced.length];
     Arrays.setAll(prompt, i -> i == 0 ? model.tokens().start() : forced[i - 1]);
   }
 
-  /** Composes accents and strips surrounding space, so that equal-looking lines are equal. */
+  /** Returns a line as the tokeniser is to see it, or throws if it is too long to tokenise. */
   static String clean(String line) {
-    Require.that(
-        line.length() <= MAX_CHARS,
-        "the line has " + line.length() + " characters; the limit is " + MAX_CHARS);
-    return Normalizer.normalize(line, Normalizer.Form.NFC).strip();
+    if (line.length() > Cleaning.MAX_CHARS) {
+      throw new IllegalArgumentException(
+          "the line has " + line.length() + " characters; the limit is " + Cleaning.MAX_CHARS);
+    }
+    return Cleaning.clean(line);
   }
 
   int[] prompt() {

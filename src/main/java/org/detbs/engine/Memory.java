@@ -1,4 +1,4 @@
-package org.detbs;
+package org.detbs.engine;
 
 import com.sun.management.OperatingSystemMXBean;
 import java.lang.management.ManagementFactory;

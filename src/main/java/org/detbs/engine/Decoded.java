@@ -1,0 +1,27 @@
+package org.detbs.engine;
+
+import java.util.List;
+import org.detbs.search.Prefix;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What became of one input.
+ *
+ * @param outputs best first; none for a blank or failed input, and one for a pair that was scored
+ * @param warning null, or what was done to the input so that it could be read
+ * @param error null, or why it failed
+ */
+public record Decoded(List<Output> outputs, @Nullable String warning, @Nullable String error) {
+  static final Decoded BLANK = new Decoded(List.of(), null, null);
+
+  /**
+   * A hypothesis as text.
+   *
+   * @param score the log-probability after the length penalty
+   */
+  public record Output(String text, Prefix prefix, double score) {}
+
+  static Decoded failed(String reason) {
+    return new Decoded(List.of(), null, reason);
+  }
+}

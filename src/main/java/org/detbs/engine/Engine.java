@@ -1,0 +1,135 @@
+package org.detbs.engine;
+
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.IntConsumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.search.Meter;
+import org.detbs.search.Model;
+import org.detbs.text.Tokenizer;
+import org.detbs.torch.Torch;
+
+/**
+ * A loaded model with its device and its worker threads. Any number of threads may call it. A call
+ * tokenises on the caller's thread, and then hands its batches to the workers.
+ */
+public final class Engine implements AutoCloseable {
+  private final LoadedModel model;
+  private final Backend backend;
+  private final Workers workers;
+  private final Meter meter = new Meter();
+  private final ReadWriteLock closing = new ReentrantReadWriteLock(); // callers tokenise under it
+  private boolean closed;
+
+  /** Takes over the model and the backend. */
+  Engine(LoadedModel model, Backend backend, IntConsumer useThreads) {
+    this.model = model;
+    this.backend = backend;
+    workers = new Workers(backend.threads(), backend.batching().lanes(), useThreads);
+  }
+
+  /**
+   * Loads a checkpoint.
+   *
+   * @throws Refusal if it is missing, damaged or not supported, or this machine lacks the hardware
+   */
+  public static Engine load(Path checkpoint, ReadOptions reading, Hardware hardware) {
+    Backend backend = Backend.choose(hardware);
+    try {
+      return new Engine(LoadedModel.read(checkpoint, reading, backend), backend, Torch::useThreads);
+    } catch (RuntimeException e) {
+      backend.close();
+      throw e;
+    }
+  }
+
+  /** Returns an engine for a model that does not run on libtorch. */
+  public static Engine of(Model model, Tokenizer tokenizer, int endToken, Hardware hardware) {
+    return new Engine(
+        LoadedModel.of(model, tokenizer, endToken), Backend.choose(hardware), count -> {});
+  }
+
+  /**
+   * Starts to decode a window of lines.
+   *
+   * @param ids the lines' numbers in their corpus, which key the samplers' random streams
+   * @throws Refusal if the plan does not suit the model or the device
+   */
+  public Call decode(Plan plan, List<String> lines, long[] ids) {
+    return whileOpen(() -> start(new Decoding(model, backend, plan), lines, ids, plan));
+  }
+
+  /**
+   * Starts to score each target as a translation of its source. Of the plan, only what says how
+   * sentences are read and batched applies.
+   *
+   * @throws Refusal if the plan does not suit the model
+   */
+  public Call score(Plan plan, List<String> sources, List<String> targets) {
+    List<Scoring.Pair> pairs =
+        IntStream.range(0, sources.size())
+            .mapToObj(i -> new Scoring.Pair(sources.get(i), targets.get(i)))
+            .toList();
+    long[] ids = LongStream.range(0, pairs.size()).toArray();
+    return whileOpen(() -> start(new Scoring(model, plan.languages()), pairs, ids, plan));
+  }
+
+  /** Returns an output token as the vocabulary spells it. */
+  public String spelling(int token) {
+    return model.tokenizer().spelling(token);
+  }
+
+  public Meter meter() {
+    return meter;
+  }
+
+  /** Returns the model's device: {@code cpu} or {@code cuda:N}. */
+  public String device() {
+    return backend.device();
+  }
+
+  public String description() {
+    return backend.description();
+  }
+
+  /** Stops the calls under way and frees all native memory. Closing again does nothing. */
+  @Override
+  public void close() {
+    closing.writeLock().lock();
+    try {
+      if (!closed) {
+        closed = true;
+        workers.close();
+        model.close();
+        backend.close();
+      }
+    } finally {
+      closing.writeLock().unlock();
+    }
+  }
+
+  private <I> Call start(Operation<I> operation, List<I> inputs, long[] ids, Plan plan) {
+    Batching usual = backend.batching();
+    Batching batching =
+        plan.batchTokens().isPresent() ? usual.withTokens(plan.batchTokens().getAsInt()) : usual;
+    Window window = new Window(operation, model.model(), backend, meter, inputs, ids);
+    return new Call(workers.start(window.batches(batching)), window::results);
+  }
+
+  private <T> T whileOpen(Supplier<T> work) {
+    closing.readLock().lock();
+    try {
+      if (closed) {
+        throw Workers.closed();
+      }
+      return work.get();
+    } finally {
+      closing.readLock().unlock();
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package org.detbs.engine;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.detbs.search.Prefix;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.search.Sentence;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a call does before and after the search: {@link Decoding} or {@link Scoring}. It turns each
+ * input into a sentence to search for, and that search's outcome into a result.
+ *
+ * @param <I> an input
+ */
+interface Operation<I> {
+  SearchSettings settings();
+
+  /**
+   * Tokenises an input. Returns nothing for a blank one, which needs no search.
+   *
+   * @throws RuntimeException if this input cannot be used; the message says why
+   */
+  Optional<Pending> prepare(long id, I input);
+
+  /** Returns a selector for one batch. */
+  Selector selector(List<Pending> batch);
+
+  /**
+   * A sentence that is ready for the search.
+   *
+   * @param target the tokens to score, or none
+   * @param heapBytes an upper estimate of what its selector keeps on the Java heap
+   * @param finish turns the last beam into the result; if it throws, only this sentence fails
+   */
+  record Pending(
+      Sentence sentence,
+      int[] target,
+      long heapBytes,
+      @Nullable String warning,
+      Function<List<Prefix>, List<Decoded.Output>> finish) {}
+}

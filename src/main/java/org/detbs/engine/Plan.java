@@ -1,0 +1,24 @@
+package org.detbs.engine;
+
+import java.util.OptionalInt;
+import org.detbs.text.Languages;
+
+/**
+ * A call's options, resolved once into all that the engine needs to know of them.
+ *
+ * @param k the most outputs that a sentence gets
+ * @param maxLength empty if each sentence's limit follows from its own length
+ * @param batchTokens empty if batches are sized for the device
+ */
+public record Plan(
+    int k,
+    SelectionPlan selection,
+    double temperature,
+    int minLength,
+    OptionalInt maxLength,
+    double lengthPenalty,
+    int noRepeatNgram,
+    boolean unique,
+    boolean allowUnknown,
+    Languages languages,
+    OptionalInt batchTokens) {}

@@ -1,0 +1,62 @@
+package org.detbs.engine;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.search.Sentence;
+import org.detbs.select.ForcedSelector;
+import org.detbs.text.Languages;
+
+/** Scoring: a search with one hypothesis, which is made to follow the given translation. */
+final class Scoring implements Operation<Scoring.Pair> {
+  record Pair(String source, String target) {}
+
+  private final LoadedModel model;
+  private final Sources sources;
+  private final SearchSettings settings;
+
+  Scoring(LoadedModel model, Languages languages) {
+    this.model = model;
+    sources = new Sources(model, languages);
+    settings = SearchSettings.unmasked(1, model.tokens().end());
+  }
+
+  @Override
+  public SearchSettings settings() {
+    return settings;
+  }
+
+  @Override
+  public Optional<Pending> prepare(long id, Pair pair) {
+    Sources.Encoded source = sources.encode(pair.source());
+    int[] text = model.tokenizer().encodeTarget(Sources.clean(pair.target()));
+    if (source.textTokens() == 0) {
+      if (text.length > 0) {
+        throw new IllegalArgumentException("the source is blank, but its translation is not");
+      }
+      return Optional.empty();
+    }
+    int[] target = Arrays.copyOf(text, text.length + 1);
+    target[text.length] = model.tokens().end();
+    if (target.length > sources.outputLimit()) {
+      throw new IllegalArgumentException(
+          ("the translation has " + target.length + " tokens")
+              + ("; the model's limit is " + sources.outputLimit()));
+    }
+    return Optional.of(
+        new Pending(
+            new Sentence(id, source.tokens(), sources.prompt(), target.length),
+            target,
+            0,
+            source.warning(),
+            beam ->
+                List.of(new Decoded.Output(pair.target(), beam.get(0), beam.get(0).logProb()))));
+  }
+
+  @Override
+  public Selector selector(List<Pending> batch) {
+    return new ForcedSelector(settings, batch.stream().map(Pending::target).toList());
+  }
+}

@@ -1,0 +1,44 @@
+package org.detbs.engine;
+
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.function.IntToLongFunction;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
+import org.detbs.select.DeterminantalSettings;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a strategy comes to: its selector, the memory that this needs, and the final choice of k.
+ *
+ * @param width how many hypotheses the search keeps; k, or more when it oversamples
+ * @param onGpu the settings for a CUDA selector, or null if none serves this strategy
+ * @param heapBytes from a sentence's length limit, an upper estimate of what the selector keeps for
+ *     it on the Java heap
+ * @param choice picks k of the last beam, or null to return all of it
+ */
+public record SelectionPlan(
+    int width,
+    CpuSelectors onCpu,
+    @Nullable DeterminantalSettings onGpu,
+    IntToLongFunction heapBytes,
+    @Nullable FinalChoice choice) {
+
+  /** Makes a selector that runs on the CPU, for one batch. */
+  @FunctionalInterface
+  public interface CpuSelectors {
+    Selector create(SearchSettings search, IntFunction<String> spelling);
+  }
+
+  /** The last step of oversampling. */
+  @FunctionalInterface
+  public interface FinalChoice {
+    /** Returns the indices of up to k outputs, which are given as tokens and all differ. */
+    int[] pick(List<int[]> outputs, double[] logProbs, int k);
+  }
+
+  /** Returns the plan of a strategy that selects on the CPU and returns its whole last beam. */
+  public static SelectionPlan onCpuOnly(int k, CpuSelectors selectors) {
+    return new SelectionPlan(k, selectors, null, maxLength -> 0, null);
+  }
+}

@@ -1,0 +1,140 @@
+package org.detbs.engine;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import org.detbs.search.Meter;
+import org.detbs.search.Model;
+import org.detbs.search.Outcome;
+import org.detbs.search.Search;
+import org.detbs.search.Selector;
+import org.detbs.search.Sentence;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Inputs that are sorted and batched together, and whose results come back in the order given. A
+ * sentence that fails does so alone.
+ */
+final class Window {
+  private static final Logger LOG = LoggerFactory.getLogger(Window.class);
+
+  /** A sentence with its place among the results, and the memory that it adds to a batch. */
+  private record Entry(int place, Operation.Pending pending, long bytes) implements Batching.Sized {
+    @Override
+    public int tokens() {
+      return pending.sentence().source().length;
+    }
+
+    @Override
+    public int maxLength() {
+      return pending.sentence().maxLength();
+    }
+  }
+
+  private final Operation<?> operation;
+  private final Model model;
+  private final Backend backend;
+  private final Meter meter;
+  private final List<Entry> entries = new ArrayList<>();
+  private final Decoded[] results; // each place is written by one thread
+
+  /** Tokenises the inputs. */
+  <I> Window(
+      Operation<I> operation,
+      Model model,
+      Backend backend,
+      Meter meter,
+      List<I> inputs,
+      long[] ids) {
+    this.operation = operation;
+    this.model = model;
+    this.backend = backend;
+    this.meter = meter;
+    results = new Decoded[ids.length];
+    Arrays.fill(results, Decoded.BLANK);
+    for (int place = 0; place < ids.length; place++) {
+      try {
+        Optional<Operation.Pending> pending = operation.prepare(ids[place], inputs.get(place));
+        if (pending.isPresent()) {
+          entries.add(entry(place, pending.get()));
+        }
+      } catch (RuntimeException e) {
+        results[place] = Decoded.failed(reason(e));
+      }
+    }
+  }
+
+  /** Returns the work to do, a batch at a time. */
+  List<Runnable> batches(Batching batching) {
+    return batching.split(entries, operation.settings().beamSize()).stream()
+        .<Runnable>map(batch -> () -> searchOrSplit(batch))
+        .toList();
+  }
+
+  /** Returns the results, once every batch has run. */
+  List<Decoded> results() {
+    return List.of(results);
+  }
+
+  private Entry entry(int place, Operation.Pending pending) {
+    Sentence sentence = pending.sentence();
+    int width = operation.settings().beamSize();
+    long bytes = model.bytesPerSentence(sentence.source().length, sentence.maxLength(), width);
+    Memory.requireRoom(bytes, pending.heapBytes(), (long) width * model.vocabularySize());
+    return new Entry(place, pending, bytes + Memory.weigh(pending.heapBytes()));
+  }
+
+  /**
+   * Searches a batch. If that throws, each half is searched on its own, which isolates a bad
+   * sentence and also cures a lack of memory.
+   */
+  private void searchOrSplit(List<Entry> batch) {
+    List<Outcome> outcomes;
+    try {
+      outcomes = search(batch);
+    } catch (CancellationException e) {
+      throw e;
+    } catch (RuntimeException e) {
+      backend.prepareRetry(e);
+      LOG.debug("a batch of {} failed", batch.size(), e);
+      if (batch.size() == 1) {
+        results[batch.get(0).place()] = Decoded.failed(reason(e));
+      } else {
+        searchOrSplit(batch.subList(0, batch.size() / 2));
+        searchOrSplit(batch.subList(batch.size() / 2, batch.size()));
+      }
+      return;
+    }
+    for (int i = 0; i < batch.size(); i++) {
+      results[batch.get(i).place()] = finish(batch.get(i).pending(), outcomes.get(i));
+    }
+  }
+
+  private List<Outcome> search(List<Entry> batch) {
+    List<Operation.Pending> pending = batch.stream().map(Entry::pending).toList();
+    List<Sentence> sentences = pending.stream().map(Operation.Pending::sentence).toList();
+    try (Selector selector = operation.selector(pending)) {
+      return Search.run(sentences, model, selector, operation.settings(), meter);
+    }
+  }
+
+  private static Decoded finish(Operation.Pending pending, Outcome outcome) {
+    if (outcome.failure() != null) {
+      return new Decoded(List.of(), pending.warning(), outcome.failure());
+    }
+    try {
+      return new Decoded(pending.finish().apply(outcome.prefixes()), pending.warning(), null);
+    } catch (RuntimeException e) {
+      return Decoded.failed(reason(e));
+    }
+  }
+
+  /** Returns the last line of a message: libtorch puts a traceback before the cause. */
+  private static String reason(RuntimeException e) {
+    String message = e.getMessage() == null ? "" : e.getMessage().strip();
+    return message.isEmpty() ? e.toString() : message.substring(message.lastIndexOf('\n') + 1);
+  }
+}
