@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.io.Safetensors;
@@ -17,13 +19,37 @@ final class HubWeights {
   private HubWeights() {}
 
   static Tensors read(Path folder) throws IOException {
+    Path file = main(folder);
+    return file.toString().endsWith(INDEX) ? shards(folder, JsonFile.read(file)) : whole(file);
+  }
+
+  /** Returns the file of weights, or the index and its shards. */
+  static Set<Path> files(Path folder) throws IOException {
+    Path file = main(folder);
+    Set<Path> files = new TreeSet<>(Set.of(file));
+    if (file.toString().endsWith(INDEX)) {
+      JsonFile places = JsonFile.read(file).object("weight_map");
+      for (String name : places.keys()) {
+        files.add(folder.resolve(shardOf(places, name)));
+      }
+    }
+    return files;
+  }
+
+  private static String shardOf(JsonFile places, String tensor) throws IOException {
+    String file = places.string(tensor);
+    // By its spelling, not by where it leads: in the cache, every file is a link to elsewhere.
+    if (!file.matches("\\w[\\w.-]*")) {
+      throw places.refuse("the shard '" + file + "' is not the name of a file in this folder");
+    }
+    return file;
+  }
+
+  private static Path main(Path folder) throws IOException {
     String safe = "model.safetensors";
     String pickled = "pytorch_model.bin";
-    Path file =
-        ModelFiles.firstOf(folder, safe, safe + INDEX, pickled, pickled + INDEX)
-            .orElseThrow(
-                () -> new IOException(folder + " has neither " + safe + " nor " + pickled));
-    return file.toString().endsWith(INDEX) ? shards(folder, JsonFile.read(file)) : whole(file);
+    return ModelFiles.firstOf(folder, safe, safe + INDEX, pickled, pickled + INDEX)
+        .orElseThrow(() -> new IOException(folder + " has neither " + safe + " nor " + pickled));
   }
 
   private static Tensors whole(Path file) throws IOException {
@@ -39,11 +65,7 @@ final class HubWeights {
     Map<String, Tensors> shards = new HashMap<>();
     Map<String, Tensors.Stored> all = new HashMap<>();
     for (String name : places.keys()) {
-      String file = places.string(name);
-      // By its spelling, not by where it leads: in the cache, every file is a link to elsewhere.
-      if (!file.matches("\\w[\\w.-]*")) {
-        throw index.refuse("the shard '" + file + "' is not the name of a file in this folder");
-      }
+      String file = shardOf(places, name);
       Tensors shard = shards.get(file);
       if (shard == null) {
         shard = whole(folder.resolve(file));
