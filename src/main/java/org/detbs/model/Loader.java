@@ -4,9 +4,12 @@ import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Optional;
+import org.detbs.network.FeedForward;
+import org.detbs.network.Norms;
 import org.detbs.network.Transformer.Attention;
 import org.detbs.network.Transformer.Layer;
 import org.detbs.network.Transformer.Linear;
+import org.detbs.network.Transformer.Mixer;
 import org.detbs.network.Transformer.Norm;
 import org.detbs.network.Transformer.Stack;
 import org.detbs.network.Weight;
@@ -45,6 +48,11 @@ final class Loader implements AutoCloseable {
 
   /** Builds a stack around its embedding, which the encoder and the decoder may share. */
   IValue stack(Stack stack, IValue embedding) throws IOException {
+    Weight positions = stack.positions();
+    if (positions == null || stack.startsFromZeros()) {
+      throw new IOException("this kind of network is not supported");
+    }
+    Layer first = stack.layers().get(0);
     try (Scope scope = new Scope()) {
       IValue built =
           scope.own(
@@ -52,9 +60,9 @@ final class Loader implements AutoCloseable {
                   "stack",
                   embedding,
                   stack.embeddingScale(),
-                  scope.own(tensor(stack.positions())),
-                  stack.heads(),
-                  stack.activation().name().toLowerCase(Locale.ROOT)));
+                  scope.own(tensor(positions)),
+                  original(first.self()).heads(),
+                  first.feedForward().activation().name().toLowerCase(Locale.ROOT)));
       if (stack.embeddingNorm() != null) {
         script.run("add_norm", built, scope.own(norm(stack.embeddingNorm())), false);
       }
@@ -62,7 +70,7 @@ final class Loader implements AutoCloseable {
         script.run("add_norm", built, scope.own(norm(stack.finalNorm())), true);
       }
       for (Layer layer : stack.layers()) {
-        addLayer(built, layer, stack.normFirst());
+        addLayer(built, layer);
       }
       return scope.release(built);
     }
@@ -136,23 +144,42 @@ final class Loader implements AutoCloseable {
         && compute.dtype() == Dtype.FP32;
   }
 
-  private void addLayer(IValue stack, Layer layer, boolean normFirst) throws IOException {
-    Attention self = layer.self();
+  private void addLayer(IValue stack, Layer layer) throws IOException {
+    Attention self = original(layer.self());
+    FeedForward feed = layer.feedForward();
+    if (feed.multiplier() != null) {
+      throw new IOException("a gated feed-forward layer is not supported");
+    }
     Linear fused = Linear.fuse(self.query(), self.key(), self.value());
-    try (IValue attention = block(fused, self.output(), self.norm(), normFirst);
-        IValue feedForward = block(layer.expand(), layer.contract(), layer.norm(), normFirst)) {
+    try (IValue attention = block(fused, self.output(), self.norms());
+        IValue feedForward = block(feed.expand(), feed.contract(), feed.norms())) {
       script.run("add_layer", stack, attention, feedForward);
     }
     Attention source = layer.source();
     if (source != null) {
-      try (IValue attention = block(source.query(), source.output(), source.norm(), normFirst);
+      try (IValue attention = block(source.query(), source.output(), source.norms());
           IValue keysValues = linear(Linear.fuse(source.key(), source.value()))) {
         script.run("add_source_attention", stack, attention, keysValues);
       }
     }
   }
 
-  private IValue block(Linear first, Linear last, Norm norm, boolean normFirst) throws IOException {
+  private static Attention original(Mixer mixer) throws IOException {
+    if (mixer instanceof Attention a
+        && a.keyHeads() == a.heads()
+        && a.equals(
+            new Attention(a.query(), a.key(), a.value(), a.output(), a.norms(), a.heads()))) {
+      return a;
+    }
+    throw new IOException("this kind of attention is not supported");
+  }
+
+  private IValue block(Linear first, Linear last, Norms norms) throws IOException {
+    boolean normFirst = norms.input() != null;
+    Norm norm = normFirst ? norms.input() : norms.sum();
+    if (norm == null || !norm.centred() || norms.output() != null) {
+      throw new IOException("this kind of normalisation is not supported");
+    }
     try (IValue in = linear(first);
         IValue out = linear(last);
         IValue normalise = norm(norm)) {

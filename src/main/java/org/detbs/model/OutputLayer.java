@@ -6,6 +6,7 @@ import java.util.Optional;
 import org.detbs.cuda.Gpu;
 import org.detbs.network.Transformer.Linear;
 import org.detbs.search.Logits;
+import org.detbs.torch.Script;
 
 /** From the decoder's states to logits, with pad removed. */
 interface OutputLayer extends AutoCloseable {
@@ -38,6 +39,15 @@ interface OutputLayer extends AutoCloseable {
     /** Returns the next step's input, if the selector has left it on the model's device. */
     default Optional<Input> nextInput(int rows) {
       return Optional.empty();
+    }
+
+    /**
+     * Returns all the indices that a step needs as one int64 tensor on the model's device. It is
+     * called once a step, after {@link #nextInput} and before the network runs. The caller closes
+     * the result, and reads it only until the next call.
+     */
+    default IValue upload(Script script, String device, int[] indices) {
+      return script.call("indices_on", device, indices);
     }
 
     @Override

@@ -47,6 +47,9 @@ public final class TransformerModel implements Model {
   /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
   public static TransformerModel load(Transformer network, int pad, ComputeSettings compute)
       throws IOException {
+    if (!network.hasEncoder() || network.stateScale() != 1 || network.logitCap() != 0) {
+      throw new IOException("this kind of network is not supported");
+    }
     Script script = compute.compile();
     try {
       return new TransformerModel(network, pad, compute, script);
@@ -69,7 +72,7 @@ public final class TransformerModel implements Model {
   @Override
   public long bytesPerSentence(int sourceLength, int maxLength, int beamSize) {
     Stack stack = network.decoder();
-    long hidden = stack.layers().get(0).expand().weight().rows();
+    long hidden = stack.layers().get(0).feedForward().expand().weight().rows();
     long slots = (long) beamSize * maxLength; // if no two hypotheses share a token
     long keysAndValues = 2L * stack.layers().size() * stack.width() * (slots + sourceLength);
     long mask = 2L * beamSize * slots;

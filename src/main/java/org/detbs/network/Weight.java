@@ -73,6 +73,20 @@ public record Weight(int rows, int columns, Reader reader) {
         length, columns, (first, count, into) -> reader.read(start + first, count, into));
   }
 
+  /** Returns this matrix with a number added to every value; Gemma stores its gains less one. */
+  public Weight plus(float addend) {
+    return new Weight(
+        rows,
+        columns,
+        (first, count, into) -> {
+          int start = into.position();
+          reader.read(first, count, into);
+          for (int i = start; i < start + count * columns; i++) {
+            into.put(i, into.get(i) + addend);
+          }
+        });
+  }
+
   public void read(FloatBuffer into) throws IOException {
     reader.read(0, rows, into);
   }

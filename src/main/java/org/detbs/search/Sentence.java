@@ -3,17 +3,28 @@ package org.detbs.search;
 /**
  * One input of a search.
  *
- * @param line the input's number, from 0; it keys a sampler's random stream
- * @param source the tokens that the encoder reads
- * @param prompt the tokens that the decoder reads before its first output: the start token and any
- *     forced ones; the same for all the sentences of a batch
- * @param maxLength the most tokens that an output may have, the end token included
+ * @param line the input's number, from 0; a sampler derives its random numbers from it
+ * @param source the tokens that the encoder reads; none for a model without an encoder
+ * @param prompt the tokens that the decoder reads before its first output: a start token or a
+ *     language model's input, then any forced tokens; sentences of a batch may differ in it
+ * @param maxLength the most tokens that may follow the prompt, the end token included
+ * @param scored for how many of the prompt's last tokens {@link Model.Steps#promptLogProbs} gives
+ *     log-probabilities; the first token has none
  */
-public record Sentence(long line, int[] source, int[] prompt, int maxLength) {
+public record Sentence(long line, int[] source, int[] prompt, int maxLength, int scored) {
   public Sentence {
     if (maxLength < 1) {
       throw new IllegalArgumentException("maxLength must be at least 1, not " + maxLength);
     }
+    if (scored < 0 || scored > Math.max(prompt.length - 1, 0)) {
+      throw new IllegalArgumentException(
+          "cannot score " + scored + " tokens of a prompt of " + prompt.length);
+    }
+  }
+
+  /** A sentence whose prompt is not scored. */
+  public Sentence(long line, int[] source, int[] prompt, int maxLength) {
+    this(line, source, prompt, maxLength, 0);
   }
 
   /** For a model that needs no start token. */
