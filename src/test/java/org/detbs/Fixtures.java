@@ -83,12 +83,19 @@ public final class Fixtures {
 
   /** Copies a model's files into a folder, for a test to damage. */
   public static Path copy(Path model, Path into) throws IOException {
-    try (Stream<Path> files = Files.list(model)) {
-      for (Path file : files.toList()) {
-        Files.copy(file, into.resolve(file.getFileName()));
-      }
+    for (Path file : filesUnder(model)) {
+      Path copy = into.resolve(model.relativize(file));
+      Files.createDirectories(copy.getParent());
+      Files.copy(file, copy);
     }
     return into;
+  }
+
+  /** Returns the files in a folder and in its subfolders, in order. */
+  public static List<Path> filesUnder(Path folder) throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      return files.filter(Files::isRegularFile).sorted().toList();
+    }
   }
 
   public static List<String> texts(Translation translation) {

@@ -4,19 +4,25 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import org.detbs.checkpoint.ct2.Ct2Reader;
-import org.detbs.checkpoint.fairseq.FairseqFiles;
-import org.detbs.checkpoint.fairseq.FairseqReader;
-import org.detbs.checkpoint.hub.HubFolder;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.detbs.checkpoint.ct2.Ct2Format;
+import org.detbs.checkpoint.fairseq.FairseqFormat;
+import org.detbs.checkpoint.hub.HubFormat;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ModelFormat;
+import org.detbs.checkpoint.reader.ModelName;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.Splitters;
 
 /** Finds the model that a path names, and hands it to the reader of its format. */
 public final class Checkpoints {
-  private static final String STANDS_FOR_FOLDER =
-      "config\\.json|(pytorch_)?model(-\\d+-of-\\d+)?\\.(safetensors|bin)(\\.index\\.json)?";
+  /** Every format that can be read. The first one that recognises a path reads it. */
+  private static final List<ModelFormat> FORMATS =
+      List.of(new Ct2Format(), new HubFormat(), new FairseqFormat());
+
+  private record Found(ModelFormat format, Path path) {}
 
   private Checkpoints() {}
 
@@ -30,50 +36,64 @@ public final class Checkpoints {
    * Hugging Face cache. The files tell the format.
    */
   public static Checkpoint read(Path path, ReadOptions options) throws IOException {
+    Found found = find(path, options);
     Splitters splitters = new Splitters(options.pretokenized());
     try {
-      return read(path, splitters);
+      return found.format().read(found.path(), options, splitters);
     } catch (IOException | RuntimeException e) {
       splitters.closeAll();
       throw e;
     }
   }
 
-  private static Checkpoint read(Path path, Splitters splitters) throws IOException {
-    List<Path> named = FairseqFiles.named(path);
-    if (!named.isEmpty()) {
-      return FairseqReader.read(named, splitters);
-    }
-    Path folder = folderOf(path);
-    if (Files.exists(folder.resolve("model.bin"))) {
-      return Ct2Reader.read(folder, splitters);
-    }
-    if (Files.exists(folder.resolve("config.json"))) {
-      return HubFolder.read(folder, splitters);
-    }
-    List<Path> found = FairseqFiles.in(folder);
-    if (found.isEmpty()) {
-      throw new IOException(
-          ("no model at " + path + ": expected a config.json (Hugging Face), ")
-              + "a model.bin (CTranslate2) or a .pt file (fairseq)");
-    }
-    return FairseqReader.read(found, splitters);
+  /** Returns every file that {@link #read} uses with these options, and no other, in order. */
+  public static List<Path> files(Path path, ReadOptions options) throws IOException {
+    Found found = find(path, options);
+    return found.format().files(found.path(), options).stream().distinct().sorted().toList();
   }
 
-  private static Path folderOf(Path path) throws IOException {
-    if (!Files.exists(path)) {
-      return HubCache.ofUser().resolve(path);
+  /** Returns how to copy a model elsewhere so that it reads the same. */
+  public static ModelLayout layout(Path path, ReadOptions options) throws IOException {
+    Found found = find(path, options);
+    ModelName name = found.format().portableName(found.path(), options);
+    return ModelLayout.of(name, files(name.path(), name.options()));
+  }
+
+  private static Found find(Path named, ReadOptions options) throws IOException {
+    boolean exists = Files.exists(named) || formatOf(named).isPresent(); // as a.pt:b.pt does
+    Path path = exists ? named : HubCache.ofUser().resolve(named);
+    Optional<ModelFormat> format = formatOf(path);
+    if (format.isEmpty()) {
+      throw noModel(path);
     }
-    if (Files.isDirectory(path)) {
-      return path;
+    if (options.adapter() != null && !format.get().takesAdapter()) {
+      throw new IOException(
+          path + " cannot take an adapter, which needs a Hugging Face model; leave out --adapter");
     }
-    String name = path.getFileName().toString();
-    if (name.matches(".*\\.(tar|tgz|tar\\.\\w+|zip)")) {
-      throw new IOException(path + " is an archive; unpack it, and name the folder");
+    if (options.wordSplitter() != null && !format.get().takesWordSplitter()) {
+      throw new IOException(
+          path + " has a tokeniser that splits words itself; leave out --word-splitter");
     }
-    if (!name.matches(STANDS_FOR_FOLDER)) {
-      throw new IOException(path + " is not a model; name the folder that holds the weights");
+    return new Found(format.get(), path);
+  }
+
+  private static Optional<ModelFormat> formatOf(Path path) throws IOException {
+    for (ModelFormat format : FORMATS) {
+      if (format.holds(path)) {
+        return Optional.of(format);
+      }
     }
-    return ModelFiles.folderOf(path);
+    return Optional.empty();
+  }
+
+  private static IOException noModel(Path path) throws IOException {
+    if (path.toString().matches(".*\\.(tar|tgz|tar\\.\\w+|zip)")) {
+      return new IOException(path + " is an archive; unpack it, and name the folder");
+    }
+    if (!Files.isDirectory(path) && formatOf(ModelFiles.folderOf(path)).isPresent()) {
+      return new IOException(path + " is not a model; name the folder that holds the weights");
+    }
+    String marks = FORMATS.stream().map(ModelFormat::mark).collect(Collectors.joining(", "));
+    return new IOException("no model at " + path + ": expected one of " + marks);
   }
 }

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Random;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
-import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Tokenizer;
@@ -33,7 +32,7 @@ class MutatedCheckpointTest {
   @ParameterizedTest
   @MethodSource("models")
   void noMutationCrashesAReader(Path model) throws IOException {
-    List<Path> files = ModelFiles.matching(Fixtures.copy(model, folder), ".*");
+    List<Path> files = Fixtures.filesUnder(Fixtures.copy(model, folder));
     Recorded sample = Fixtures.recorded(model).get(0);
     Random random = new Random(SEED + model.getFileName().toString().hashCode());
     int refused = 0;

@@ -4,7 +4,6 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.detbs.checkpoint.io.ModelFiles;
@@ -18,9 +17,7 @@ public final class FairseqFiles {
     if (!path.toString().endsWith(".pt") || Files.isDirectory(path)) {
       return List.of();
     }
-    return Files.exists(path)
-        ? List.of(path)
-        : Arrays.stream(path.toString().split(File.pathSeparator, -1)).map(Path::of).toList();
+    return ModelFiles.listed(path);
   }
 
   /** Returns a folder's model1.pt, model2.pt and so on, or its only checkpoint, or none. */

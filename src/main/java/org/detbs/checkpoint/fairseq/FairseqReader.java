@@ -69,6 +69,22 @@ public final class FairseqReader {
             new Languages(settings.string("source_lang"), settings.string("target_lang"))));
   }
 
+  static List<Path> files(List<Path> checkpoints, boolean pretokenized) throws IOException {
+    List<Path> files = new ArrayList<>(checkpoints);
+    for (Path checkpoint : checkpoints) {
+      JsonFile settings = FairseqSettings.read(TorchFile.read(checkpoint));
+      for (String side : List.of("source_lang", "target_lang")) {
+        files.add(checkpoint.resolveSibling("dict." + settings.string(side) + ".txt"));
+      }
+    }
+    if (!pretokenized) {
+      Path folder = ModelFiles.folderOf(checkpoints.get(0));
+      ModelFiles.firstOf(folder, "bpecodes", "code", "bpe.codes").ifPresent(files::add);
+      ModelFiles.firstOf(folder, Splitters.PIECE_MODEL, "spm.model").ifPresent(files::add);
+    }
+    return files;
+  }
+
   private static Member member(Path file) throws IOException {
     TorchFile checkpoint = TorchFile.read(file);
     JsonFile settings = FairseqSettings.read(checkpoint);

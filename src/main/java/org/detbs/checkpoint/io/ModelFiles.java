@@ -2,6 +2,7 @@ package org.detbs.checkpoint.io;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -34,17 +35,32 @@ public final class ModelFiles {
     if (!Files.isReadable(file)) {
       throw new IOException(file + " cannot be read: permission denied");
     }
-    try (InputStream in = Files.newInputStream(file)) {
-      if (Arrays.equals(in.readNBytes(LFS_POINTER.length), LFS_POINTER)) {
-        throw new IOException(
-            file + " is a Git LFS pointer, not the file itself; run 'git lfs pull' in its folder");
-      }
+    if (startsWith(file, LFS_POINTER)) {
+      throw new IOException(
+          file + " is a Git LFS pointer, not the file itself; run 'git lfs pull' in its folder");
     }
     return file;
   }
 
   public static Path folderOf(Path file) {
     return Objects.requireNonNullElse(file.getParent(), Path.of("."));
+  }
+
+  /** Returns the paths in {@code a.pt:b.pt}, as fairseq names an ensemble, or the path itself. */
+  public static List<Path> listed(Path path) {
+    return Files.exists(path)
+        ? List.of(path)
+        : Arrays.stream(path.toString().split(File.pathSeparator, -1)).map(Path::of).toList();
+  }
+
+  /** Returns whether a path is a readable file that starts with some bytes. */
+  public static boolean startsWith(Path file, byte[] start) throws IOException {
+    if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
+      return false;
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return Arrays.equals(in.readNBytes(start.length), start);
+    }
   }
 
   /** Returns the first of some files in a folder that exists. */

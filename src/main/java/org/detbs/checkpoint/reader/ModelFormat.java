@@ -20,4 +20,23 @@ public interface ModelFormat {
 
   /** Reads a model that this format {@link #holds}. */
   Checkpoint read(Path path, ReadOptions options, Splitters splitters) throws IOException;
+
+  /** Returns whether {@link #read} uses the options' adapter. If not, one is refused. */
+  default boolean takesAdapter() {
+    return false;
+  }
+
+  /** Returns whether {@link #read} uses the options' word splitter. If not, one is refused. */
+  default boolean takesWordSplitter() {
+    return false;
+  }
+
+  /**
+   * Names the same model in a way that still works when its files are copied to another machine. An
+   * adapter's folder that refers to a base model elsewhere becomes that base, with the adapter as
+   * an option.
+   */
+  default ModelName portableName(Path path, ReadOptions options) throws IOException {
+    return new ModelName(path, options);
+  }
 }
