@@ -59,7 +59,13 @@ public final class Decoder implements AutoCloseable {
    */
   public static Decoder load(Path checkpoint, LoadOptions options) {
     return new Decoder(
-        orRefuse(() -> Engine.load(checkpoint, options.reading(), options.hardware())));
+        orRefuse(
+            () ->
+                Engine.load(
+                    checkpoint,
+                    options.reverseModel().orElse(null),
+                    options.reading(),
+                    options.hardware())));
   }
 
   /** Returns a decoder for a caller's own model, which scores one batch at a time. */

@@ -138,6 +138,21 @@ public final class Determinantal extends Strategy {
             v.oversample = Require.between("oversample", beamSize, 1, DecodeOptions.MAX_BEAM_SIZE));
   }
 
+  /**
+   * Sets how much of log p(source | output), under the decoder's {@linkplain
+   * LoadOptions.Builder#reverseModel reverse model}, is added to each output's log-probability when
+   * oversampling picks its k. By default that is 0.3 if the decoder has such a model; a decoder
+   * that has none refuses a weight above 0.
+   */
+  public Determinantal withReverseWeight(double weight) {
+    return with(v -> v.reverseWeight = Require.between("reverse weight", weight, 0, 100));
+  }
+
+  /** Returns the weight that a reverse model has, if the decoder has one. */
+  public double reverseWeight() {
+    return Objects.requireNonNullElse(values.reverseWeight, 0.3);
+  }
+
   /** Returns the objective. */
   public Objective objective() {
     return values.objective;
@@ -218,6 +233,9 @@ public final class Determinantal extends Strategy {
         values.oversample == 0 || values.oversample >= beamSize,
         "oversample " + values.oversample + " is below the beam size, " + beamSize);
     Require.that(
+        values.oversample > 0 || values.reverseWeight == null,
+        "a reverse weight applies only with oversampling");
+    Require.that(
         values.oversample == 0 || isPlain(),
         "oversampling cannot be combined with sampling, or with a kernel of one's own");
   }
@@ -233,7 +251,9 @@ public final class Determinantal extends Strategy {
         maxLength -> DeterminantalSelector.bytesPerSentence(width, ngram(), maxLength),
         values.oversample == 0
             ? null
-            : (outputs, logProbs, count) -> Consensus.pick(outputs, logProbs, count, settings));
+            : (outputs, logProbs, count) -> Consensus.pick(outputs, logProbs, count, settings),
+        new SelectionPlan.Reverse(
+            values.oversample == 0 ? 0 : reverseWeight(), values.reverseWeight != null));
   }
 
   private Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
@@ -282,6 +302,7 @@ public final class Determinantal extends Strategy {
     @Nullable Kernel kernel;
     @Nullable Long seed;
     int oversample; // 0 for off
+    @Nullable Double reverseWeight;
     Quality quality = Quality.RELATIVE;
   }
 }

@@ -1,11 +1,14 @@
 package org.detbs;
 
 import java.io.Serializable;
+import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.engine.Hardware;
 import org.detbs.text.Languages;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where and how a {@link Decoder} runs. Immutable. What is asked for by name is used or refused,
@@ -24,6 +27,14 @@ public final class LoadOptions implements Serializable {
     CUDA_FUSED,
     /** Selects on the GPU, from all candidates, with cuBLAS and cuSOLVER. */
     CUDA_DENSE
+  }
+
+  /** What cuts text into words before a fairseq model's BPE codes are applied. */
+  public enum WordSplitter {
+    /** The rules of Moses' tokeniser. */
+    MOSES,
+    /** Spaces alone. */
+    NONE
   }
 
   private static final Pattern DEVICE = Pattern.compile("auto|cpu|cuda(:\\d{1,3})?");
@@ -74,6 +85,31 @@ public final class LoadOptions implements Serializable {
     return values.pretokenized;
   }
 
+  /** Returns the folder of the LoRA adapter, if one was named. */
+  public Optional<Path> adapter() {
+    return Optional.ofNullable(values.adapter).map(Path::of);
+  }
+
+  /** Returns the reverse model, if one was named. */
+  public Optional<Path> reverseModel() {
+    return Optional.ofNullable(values.reverseModel).map(Path::of);
+  }
+
+  /** Returns the word splitter, if one was named. */
+  public Optional<WordSplitter> wordSplitter() {
+    return Optional.ofNullable(values.wordSplitter);
+  }
+
+  /** Returns the language of the source dictionary, if one was named. */
+  public Optional<String> sourceLanguage() {
+    return Optional.ofNullable(values.sourceLanguage);
+  }
+
+  /** Returns the language of the target dictionary, if one was named. */
+  public Optional<String> targetLanguage() {
+    return Optional.ofNullable(values.targetLanguage);
+  }
+
   Hardware hardware() {
     return new Hardware(
         device(),
@@ -83,7 +119,11 @@ public final class LoadOptions implements Serializable {
   }
 
   ReadOptions reading() {
-    return new ReadOptions(pretokenized(), null, null, Languages.UNNAMED);
+    return new ReadOptions(
+        pretokenized(),
+        adapter().orElse(null),
+        wordSplitter().map(name -> ReadOptions.WordSplitter.valueOf(name.name())).orElse(null),
+        new Languages(values.sourceLanguage, values.targetLanguage));
   }
 
   /** Each setter throws {@link IllegalArgumentException} for a value out of range. */
@@ -127,6 +167,46 @@ public final class LoadOptions implements Serializable {
       return this;
     }
 
+    /** Names the folder of a LoRA adapter, which is merged into the weights as they load. */
+    public Builder adapter(Path folder) {
+      values.adapter = folder.toString();
+      return this;
+    }
+
+    /**
+     * Names a model that translates in the other direction. A search that {@linkplain
+     * Determinantal#withOversample oversamples} then prefers the outputs from which this model
+     * finds the source likely. Other searches do not use it.
+     */
+    public Builder reverseModel(Path checkpoint) {
+      values.reverseModel = checkpoint.toString();
+      return this;
+    }
+
+    /**
+     * Sets what cuts text into words before BPE. By default that is Moses for the languages that
+     * have its rules, and otherwise none.
+     */
+    public Builder wordSplitter(WordSplitter wordSplitter) {
+      values.wordSplitter = Objects.requireNonNull(wordSplitter, "wordSplitter");
+      return this;
+    }
+
+    /**
+     * Chooses the source dictionary of a fairseq checkpoint that names no languages. Other models
+     * take their languages from {@link DecodeOptions}, call by call.
+     */
+    public Builder sourceLanguage(String sourceLanguage) {
+      values.sourceLanguage = Objects.requireNonNull(sourceLanguage, "sourceLanguage");
+      return this;
+    }
+
+    /** Chooses the target dictionary, as {@link #sourceLanguage} does the source's. */
+    public Builder targetLanguage(String targetLanguage) {
+      values.targetLanguage = Objects.requireNonNull(targetLanguage, "targetLanguage");
+      return this;
+    }
+
     /** Returns the options. */
     public LoadOptions build() {
       return new LoadOptions(values.copy());
@@ -141,5 +221,10 @@ public final class LoadOptions implements Serializable {
     Precision precision = Precision.FP32;
     int threads;
     boolean pretokenized;
+    @Nullable String adapter; // paths are kept as text, since Path is not serialisable
+    @Nullable String reverseModel;
+    @Nullable WordSplitter wordSplitter;
+    @Nullable String sourceLanguage;
+    @Nullable String targetLanguage;
   }
 }

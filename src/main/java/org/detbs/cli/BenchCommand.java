@@ -14,6 +14,7 @@ import org.detbs.bench.Machine;
 import org.detbs.bench.Measurement;
 import org.detbs.bench.RandomModel;
 import org.detbs.bench.Report;
+import org.detbs.cli.flags.CheckpointFlags;
 import org.detbs.cli.flags.Choices;
 import org.detbs.cli.flags.EncodingFlag;
 import org.detbs.cli.flags.Flags;
@@ -132,10 +133,7 @@ final class BenchCommand implements Callable<Integer> {
 
   @Mixin LanguageFlags languages;
 
-  @Option(
-      names = "--pretokenized",
-      description = "FILE has the model's tokens, separated by spaces, instead of text.")
-  boolean pretokenized;
+  @Mixin CheckpointFlags files;
 
   @Mixin EncodingFlag encoding;
   @Mixin FormatFlag format;
@@ -247,10 +245,7 @@ final class BenchCommand implements Callable<Integer> {
     for (Precision precision : precisions) {
       for (LoadOptions.Selector selector : selectors) {
         LoadOptions.Builder builder =
-            LoadOptions.builder()
-                .precision(precision)
-                .selector(selector)
-                .pretokenized(pretokenized);
+            files.builder(command).precision(precision).selector(selector);
         Flags.ifGiven(device, builder::device);
         Flags.ifGiven(threads, builder::threads);
         loads.add(builder.build());

@@ -67,8 +67,9 @@ final class CudaSelector implements Selector {
     Arguments step = step(batch, scan, beams.size());
     scan.launch(gpu.kernels);
     batch.greedy.pick(step, sizes(beams, input));
-    if (logits instanceof DeviceLogits lent) {
-      lent.feed(gpu.kernels, step, search.endToken());
+    // With several end tokens, the model takes its next input from the host instead.
+    if (logits instanceof DeviceLogits lent && search.endTokens().length == 1) {
+      lent.feed(gpu.kernels, step, search.endTokens()[0]);
     }
     picks.downloadAndWait(pickBytes);
     batch.tables.advance(input.headers(), beams.size(), picks.address(), k);

@@ -65,7 +65,7 @@ final class StepInput {
       hypotheses += beam.size();
       for (Prefix prefix : beam.prefixes()) {
         if (!prefix.finished()) {
-          sets.addRow(search.masked(prefix), skipsSeen ? seen : NOTHING);
+          sets.addRow(search.masked(beam.sentence(), prefix), skipsSeen ? seen : NOTHING);
         }
       }
     }

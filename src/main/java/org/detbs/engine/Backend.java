@@ -98,6 +98,13 @@ final class Backend implements AutoCloseable {
     return gpu == null ? Batching.forCpu(hardware.threads()) : Batching.forGpu(gpu.card().bytes());
   }
 
+  /** Returns those limits, with the plan's budget of tokens if it has one. */
+  Batching batching(Plan plan) {
+    return plan.batchTokens().isPresent()
+        ? batching().withTokens(plan.batchTokens().getAsInt())
+        : batching();
+  }
+
   String description() {
     int threads = hardware.threads();
     Gpu gpu = placement.modelGpu();

@@ -21,7 +21,13 @@ public record Decoded(List<Output> outputs, @Nullable String warning, @Nullable 
    */
   public record Output(String text, Prefix prefix, double score) {}
 
-  static Decoded failed(String reason) {
+  /**
+   * Takes the last line of the message as the error: libtorch puts a traceback before the cause.
+   */
+  static Decoded failed(RuntimeException cause) {
+    String message = cause.getMessage() == null ? "" : cause.getMessage().strip();
+    String reason =
+        message.isEmpty() ? cause.toString() : message.substring(message.lastIndexOf('\n') + 1);
     return new Decoded(List.of(), null, reason);
   }
 }

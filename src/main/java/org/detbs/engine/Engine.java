@@ -9,10 +9,12 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.scope.Scope;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.text.Tokenizer;
 import org.detbs.torch.Torch;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A loaded model with its device and its worker threads. Any number of threads may call it. A call
@@ -20,14 +22,17 @@ import org.detbs.torch.Torch;
  */
 public final class Engine implements AutoCloseable {
   private final LoadedModel model;
+  private final @Nullable LoadedModel reverse;
   private final Backend backend;
   private final Workers workers;
   private final Meter meter = new Meter();
   private final ReadWriteLock closing = new ReentrantReadWriteLock(); // callers tokenise under it
   private boolean closed;
 
-  /** Takes over the model and the backend. */
-  Engine(LoadedModel model, Backend backend, IntConsumer useThreads) {
+  /** Takes over the models and the backend. */
+  Engine(
+      LoadedModel model, @Nullable LoadedModel reverse, Backend backend, IntConsumer useThreads) {
+    this.reverse = reverse;
     this.model = model;
     this.backend = backend;
     workers = new Workers(backend.threads(), backend.batching().lanes(), useThreads);
@@ -36,14 +41,23 @@ public final class Engine implements AutoCloseable {
   /**
    * Loads a checkpoint.
    *
+   * @param reverse null, or a checkpoint of the other direction, to load on the same device
    * @throws Refusal if it is missing, damaged or not supported, or this machine lacks the hardware
    */
-  public static Engine load(Path checkpoint, ReadOptions reading, Hardware hardware) {
+  public static Engine load(
+      Path checkpoint, @Nullable Path reverse, ReadOptions reading, Hardware hardware) {
     Backend backend = Backend.choose(hardware);
+    Scope loaded = new Scope();
     try {
-      return new Engine(LoadedModel.read(checkpoint, reading, backend), backend, Torch::useThreads);
+      loaded.own(backend);
+      LoadedModel model = loaded.own(LoadedModel.read(checkpoint, reading, backend));
+      LoadedModel back =
+          reverse == null
+              ? null
+              : loaded.own(LoadedModel.read(reverse, reading.reversed(), backend));
+      return new Engine(model, back, backend, Torch::useThreads);
     } catch (RuntimeException e) {
-      backend.close();
+      loaded.close();
       throw e;
     }
   }
@@ -51,7 +65,7 @@ public final class Engine implements AutoCloseable {
   /** Returns an engine for a model that does not run on libtorch. */
   public static Engine of(Model model, Tokenizer tokenizer, int endToken, Hardware hardware) {
     return new Engine(
-        LoadedModel.of(model, tokenizer, endToken), Backend.choose(hardware), count -> {});
+        LoadedModel.of(model, tokenizer, endToken), null, Backend.choose(hardware), count -> {});
   }
 
   /**
@@ -61,7 +75,8 @@ public final class Engine implements AutoCloseable {
    * @throws Refusal if the plan does not suit the model or the device
    */
   public Call decode(Plan plan, List<String> lines, long[] ids) {
-    return whileOpen(() -> start(new Decoding(model, backend, plan), lines, ids, plan));
+    return whileOpen(
+        () -> start(new Decoding(model, backend, plan, reverseScores(plan)), lines, ids, plan));
   }
 
   /**
@@ -106,6 +121,9 @@ public final class Engine implements AutoCloseable {
         closed = true;
         workers.close();
         model.close();
+        if (reverse != null) {
+          reverse.close();
+        }
         backend.close();
       }
     } finally {
@@ -113,12 +131,20 @@ public final class Engine implements AutoCloseable {
     }
   }
 
+  private @Nullable ReverseScores reverseScores(Plan plan) {
+    SelectionPlan.Reverse use = plan.selection().reverse();
+    if (reverse == null && use.required() && use.weight() > 0) {
+      throw new Refusal(
+          "a reverse weight needs a reverse model; name one when the decoder is loaded");
+    }
+    return reverse == null || use.weight() == 0
+        ? null
+        : new ReverseScores(reverse, backend, meter, plan);
+  }
+
   private <I> Call start(Operation<I> operation, List<I> inputs, long[] ids, Plan plan) {
-    Batching usual = backend.batching();
-    Batching batching =
-        plan.batchTokens().isPresent() ? usual.withTokens(plan.batchTokens().getAsInt()) : usual;
     Window window = new Window(operation, model.model(), backend, meter, inputs, ids);
-    return new Call(workers.start(window.batches(batching)), window::results);
+    return new Call(workers.start(window.batches(backend.batching(plan))), window::results);
   }
 
   private <T> T whileOpen(Supplier<T> work) {

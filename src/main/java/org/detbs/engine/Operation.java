@@ -2,7 +2,6 @@ package org.detbs.engine;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
@@ -29,16 +28,18 @@ interface Operation<I> {
   Selector selector(List<Pending> batch);
 
   /**
+   * Returns the result of each sentence of a batch, from its last beam. A sentence that has no
+   * usable output gets an error of its own, and the others are not affected.
+   */
+  List<Decoded> finish(List<Pending> batch, List<List<Prefix>> beams);
+
+  /**
    * A sentence that is ready for the search.
    *
+   * @param text the input's sentence
    * @param target the tokens to score, or none
    * @param heapBytes an upper estimate of what its selector keeps on the Java heap
-   * @param finish turns the last beam into the result; if it throws, only this sentence fails
    */
   record Pending(
-      Sentence sentence,
-      int[] target,
-      long heapBytes,
-      @Nullable String warning,
-      Function<List<Prefix>, List<Decoded.Output>> finish) {}
+      Sentence sentence, String text, int[] target, long heapBytes, @Nullable String warning) {}
 }

@@ -1,6 +1,7 @@
 package org.detbs.engine;
 
 import java.util.OptionalInt;
+import org.detbs.search.Prefix;
 import org.detbs.text.Languages;
 
 /**
@@ -21,4 +22,10 @@ public record Plan(
     boolean unique,
     boolean allowUnknown,
     Languages languages,
-    OptionalInt batchTokens) {}
+    OptionalInt batchTokens) {
+
+  /** Returns what orders a sentence's outputs: the log-probability after the length penalty. */
+  double score(Prefix output) {
+    return output.logProb() / Math.pow(output.length(), lengthPenalty);
+  }
+}

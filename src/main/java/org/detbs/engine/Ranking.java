@@ -6,18 +6,26 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.detbs.engine.Decoded.Output;
 import org.detbs.search.Prefix;
-import org.detbs.text.Tokenizer;
 
-/** Turns a sentence's last beam into its outputs, best first. */
-record Ranking(Tokenizer tokenizer, Plan plan) {
+/**
+ * Turns a sentence's last beam into its outputs, best first.
+ *
+ * @param text gives a hypothesis's text
+ */
+record Ranking(Function<Prefix, String> text, Plan plan) {
   private static final Comparator<Output> BEST_FIRST = finishedFirstBy(Output::score);
   private static final Comparator<Output> LIKELIEST_FIRST =
       finishedFirstBy(output -> output.prefix().logProb());
 
-  List<Output> of(List<Prefix> beam) {
+  /**
+   * Returns the outputs that may be returned. When k of them are to be chosen, they are the
+   * distinct texts, likeliest first, and unfinished ones only if too few are finished.
+   */
+  List<Output> candidates(List<Prefix> beam) {
     List<Output> outputs = new ArrayList<>();
     beam.forEach(prefix -> outputs.add(output(prefix)));
     // A token can be a bare space, which the minimum length does not keep out.
@@ -26,8 +34,24 @@ record Ranking(Tokenizer tokenizer, Plan plan) {
         && outputs.isEmpty()) {
       throw new IllegalArgumentException("every output was blank");
     }
+    if (plan.selection().choice() == null) {
+      return outputs;
+    }
+    outputs.sort(LIKELIEST_FIRST);
+    dropRepeats(outputs);
+    int finished = (int) outputs.stream().filter(output -> output.prefix().finished()).count();
+    return outputs.subList(0, Math.min(outputs.size(), Math.max(finished, plan.k())));
+  }
+
+  /**
+   * Makes the final choice, if the strategy has one, and orders the outputs.
+   *
+   * @param bonuses for each candidate, what to add to its log-probability in that choice
+   */
+  List<Output> rank(List<Output> candidates, double[] bonuses) {
     SelectionPlan.FinalChoice choice = plan.selection().choice();
-    List<Output> ranked = new ArrayList<>(choice == null ? outputs : narrow(outputs, choice));
+    List<Output> ranked =
+        new ArrayList<>(choice == null ? candidates : choose(candidates, bonuses, choice));
     ranked.sort(BEST_FIRST);
     if (plan.unique()) {
       dropRepeats(ranked);
@@ -35,26 +59,18 @@ record Ranking(Tokenizer tokenizer, Plan plan) {
     return ranked;
   }
 
-  /** Picks k of a wide beam: distinct texts, and finished ones if there are enough. */
-  private List<Output> narrow(List<Output> wide, SelectionPlan.FinalChoice choice) {
-    List<Output> distinct = new ArrayList<>(wide);
-    distinct.sort(LIKELIEST_FIRST);
-    dropRepeats(distinct);
-    long finished = distinct.stream().filter(output -> output.prefix().finished()).count();
-    List<Prefix> pool =
-        distinct.stream().limit(Math.max(finished, plan.k())).map(Output::prefix).toList();
-    int[] picked =
-        choice.pick(
-            pool.stream().map(Prefix::tokens).toList(),
-            pool.stream().mapToDouble(Prefix::logProb).toArray(),
-            plan.k());
-    return Arrays.stream(picked).mapToObj(distinct::get).toList();
+  private List<Output> choose(
+      List<Output> candidates, double[] bonuses, SelectionPlan.FinalChoice choice) {
+    double[] logProbs = new double[candidates.size()];
+    Arrays.setAll(logProbs, i -> candidates.get(i).prefix().logProb() + bonuses[i]);
+    List<int[]> tokens = candidates.stream().map(output -> output.prefix().tokens()).toList();
+    return Arrays.stream(choice.pick(tokens, logProbs, plan.k()))
+        .mapToObj(candidates::get)
+        .toList();
   }
 
   private Output output(Prefix prefix) {
-    int[] text = Arrays.copyOf(prefix.tokens(), prefix.length() - (prefix.finished() ? 1 : 0));
-    double score = prefix.logProb() / Math.pow(prefix.length(), plan.lengthPenalty());
-    return new Output(tokenizer.decode(text), prefix, score);
+    return new Output(text.apply(prefix), prefix, plan.score(prefix));
   }
 
   private static void dropRepeats(List<Output> outputs) {

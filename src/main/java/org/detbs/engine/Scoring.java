@@ -1,8 +1,10 @@
 package org.detbs.engine;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
@@ -48,11 +50,21 @@ final class Scoring implements Operation<Scoring.Pair> {
     return Optional.of(
         new Pending(
             new Sentence(id, source.tokens(), sources.prompt(), target.length),
+            pair.source(),
             target,
             0,
-            source.warning(),
-            beam ->
-                List.of(new Decoded.Output(pair.target(), beam.get(0), beam.get(0).logProb()))));
+            source.warning()));
+  }
+
+  @Override
+  public List<Decoded> finish(List<Pending> batch, List<List<Prefix>> beams) {
+    List<Decoded> results = new ArrayList<>();
+    for (int i = 0; i < batch.size(); i++) {
+      Prefix target = beams.get(i).get(0);
+      Decoded.Output scored = new Decoded.Output("", target, target.logProb());
+      results.add(new Decoded(List.of(scored), batch.get(i).warning(), null));
+    }
+    return results;
   }
 
   @Override

@@ -22,7 +22,16 @@ public record SelectionPlan(
     CpuSelectors onCpu,
     @Nullable DeterminantalSettings onGpu,
     IntToLongFunction heapBytes,
-    @Nullable FinalChoice choice) {
+    @Nullable FinalChoice choice,
+    Reverse reverse) {
+
+  /**
+   * How the final choice uses a reverse model.
+   *
+   * @param weight of its log-probability; at 0 it is not run
+   * @param required whether a decoder that has none must refuse the call
+   */
+  public record Reverse(double weight, boolean required) {}
 
   /** Makes a selector that runs on the CPU, for one batch. */
   @FunctionalInterface
@@ -39,6 +48,6 @@ public record SelectionPlan(
 
   /** Returns the plan of a strategy that selects on the CPU and returns its whole last beam. */
   public static SelectionPlan onCpuOnly(int k, CpuSelectors selectors) {
-    return new SelectionPlan(k, selectors, null, maxLength -> 0, null);
+    return new SelectionPlan(k, selectors, null, maxLength -> 0, null, new Reverse(0, false));
   }
 }

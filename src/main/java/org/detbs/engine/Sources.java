@@ -59,7 +59,8 @@ final class Sources {
     int[] tokens = source.within(model.sourceLimit());
     int cut = source.length() - tokens.length;
     String warning =
-        "shortened from " + source.length() + " tokens to the model's limit of " + tokens.length;
+        WarningKind.SHORTENED.saying(
+            source.length() + " tokens to the model's limit of " + tokens.length);
     return new Encoded(tokens, source.text().length - cut, cut > 0 ? warning : null);
   }
 }

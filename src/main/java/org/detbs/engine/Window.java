@@ -8,6 +8,7 @@ import java.util.concurrent.CancellationException;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
+import org.detbs.search.Prefix;
 import org.detbs.search.Search;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
@@ -62,7 +63,7 @@ final class Window {
           entries.add(entry(place, pending.get()));
         }
       } catch (RuntimeException e) {
-        results[place] = Decoded.failed(reason(e));
+        results[place] = Decoded.failed(e);
       }
     }
   }
@@ -101,16 +102,14 @@ final class Window {
       backend.prepareRetry(e);
       LOG.debug("a batch of {} failed", batch.size(), e);
       if (batch.size() == 1) {
-        results[batch.get(0).place()] = Decoded.failed(reason(e));
+        results[batch.get(0).place()] = Decoded.failed(e);
       } else {
         searchOrSplit(batch.subList(0, batch.size() / 2));
         searchOrSplit(batch.subList(batch.size() / 2, batch.size()));
       }
       return;
     }
-    for (int i = 0; i < batch.size(); i++) {
-      results[batch.get(i).place()] = finish(batch.get(i).pending(), outcomes.get(i));
-    }
+    finish(batch, outcomes);
   }
 
   private List<Outcome> search(List<Entry> batch) {
@@ -121,20 +120,22 @@ final class Window {
     }
   }
 
-  private static Decoded finish(Operation.Pending pending, Outcome outcome) {
-    if (outcome.failure() != null) {
-      return new Decoded(List.of(), pending.warning(), outcome.failure());
+  private void finish(List<Entry> batch, List<Outcome> outcomes) {
+    List<Entry> found = new ArrayList<>();
+    List<List<Prefix>> beams = new ArrayList<>();
+    for (int i = 0; i < batch.size(); i++) {
+      Entry entry = batch.get(i);
+      String failure = outcomes.get(i).failure();
+      if (failure == null) {
+        found.add(entry);
+        beams.add(outcomes.get(i).prefixes());
+      } else {
+        results[entry.place()] = new Decoded(List.of(), entry.pending().warning(), failure);
+      }
     }
-    try {
-      return new Decoded(pending.finish().apply(outcome.prefixes()), pending.warning(), null);
-    } catch (RuntimeException e) {
-      return Decoded.failed(reason(e));
+    List<Decoded> finished = operation.finish(found.stream().map(Entry::pending).toList(), beams);
+    for (int i = 0; i < found.size(); i++) {
+      results[found.get(i).place()] = finished.get(i);
     }
-  }
-
-  /** Returns the last line of a message: libtorch puts a traceback before the cause. */
-  private static String reason(RuntimeException e) {
-    String message = e.getMessage() == null ? "" : e.getMessage().strip();
-    return message.isEmpty() ? e.toString() : message.substring(message.lastIndexOf('\n') + 1);
   }
 }

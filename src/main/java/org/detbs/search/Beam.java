@@ -46,10 +46,10 @@ public record Beam(int index, Sentence sentence, List<Prefix> prefixes) {
     return true;
   }
 
-  public Beam advance(List<Pick> picks, int endToken) {
+  public Beam advance(List<Pick> picks, SearchSettings settings) {
     List<Prefix> next = new ArrayList<>(picks.size());
     for (Pick pick : picks) {
-      next.add(get(pick.parent()).extend(pick, endToken));
+      next.add(get(pick.parent()).extend(pick, settings));
     }
     return new Beam(index, sentence, next);
   }

@@ -8,7 +8,7 @@ import java.util.Arrays;
  * @param tokens what has been output, the end token included; no start or forced tokens
  * @param logProbs each token's log-probability at temperature 1
  * @param score the sum of the tokens' log-probabilities at the search's temperature
- * @param finished whether the last token is the end token
+ * @param finished whether the last token is an end token
  */
 public record Prefix(int[] tokens, double[] logProbs, double score, boolean finished) {
   public static final Prefix EMPTY = new Prefix(new int[0], new double[0], 0, false);
@@ -26,7 +26,7 @@ public record Prefix(int[] tokens, double[] logProbs, double score, boolean fini
   }
 
   /** Returns the hypothesis that a pick makes of this one, its parent. */
-  public Prefix extend(Pick pick, int endToken) {
+  public Prefix extend(Pick pick, SearchSettings settings) {
     if (pick.carried()) {
       return this;
     }
@@ -34,6 +34,6 @@ public record Prefix(int[] tokens, double[] logProbs, double score, boolean fini
     double[] longerLogProbs = Arrays.copyOf(logProbs, length() + 1);
     longer[length()] = pick.token();
     longerLogProbs[length()] = pick.logProb();
-    return new Prefix(longer, longerLogProbs, pick.score(), pick.token() == endToken);
+    return new Prefix(longer, longerLogProbs, pick.score(), settings.ends(pick.token()));
   }
 }

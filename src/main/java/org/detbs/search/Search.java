@@ -10,13 +10,13 @@ import java.util.concurrent.CancellationException;
  * Finished hypotheses skip the model, and a sentence that has ended leaves the batch.
  */
 public final class Search {
-  private final int endToken;
+  private final SearchSettings settings;
   private final Outcome[] outcomes; // by place in the batch
   private List<Beam> beams = new ArrayList<>(); // those that go on
   private int[] parentRows; // for each of their unfinished hypotheses, its row in the last step
 
-  private Search(List<Sentence> batch, int endToken) {
-    this.endToken = endToken;
+  private Search(List<Sentence> batch, SearchSettings settings) {
+    this.settings = settings;
     outcomes = new Outcome[batch.size()];
     parentRows = new int[batch.size()];
     for (int i = 0; i < batch.size(); i++) {
@@ -32,7 +32,7 @@ public final class Search {
    */
   public static List<Outcome> run(
       List<Sentence> batch, Model model, Selector selector, SearchSettings settings, Meter meter) {
-    Search search = new Search(batch, settings.endToken());
+    Search search = new Search(batch, settings);
     long start = System.nanoTime();
     try (Model.Steps steps = model.start(batch, settings)) {
       while (!search.beams.isEmpty()) {
@@ -78,7 +78,7 @@ public final class Search {
     for (int i = 0; i < beams.size(); i++) {
       Beam beam = beams.get(i);
       Selection selection = selections.get(i);
-      Beam advanced = beam.advance(selection.picks(), endToken);
+      Beam advanced = beam.advance(selection.picks(), settings);
       if (selection.failure() != null) {
         outcomes[beam.index()] = Outcome.failed(selection.failure());
       } else if (selection.picks().isEmpty()) {

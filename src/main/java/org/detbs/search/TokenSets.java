@@ -39,6 +39,22 @@ public final class TokenSets {
     return of(all, count);
   }
 
+  /** Returns the union of two sets in linear time; it may be one of the arguments. */
+  public static int[] merge(int[] a, int[] b) {
+    if (a.length == 0 || b.length == 0) {
+      return a.length == 0 ? b : a;
+    }
+    int[] both = new int[a.length + b.length];
+    int count = 0;
+    for (int i = 0, j = 0; i < a.length || j < b.length; ) {
+      int least = j == b.length || (i < a.length && a[i] < b[j]) ? a[i] : b[j];
+      both[count++] = least;
+      i += i < a.length && a[i] == least ? 1 : 0;
+      j += j < b.length && b[j] == least ? 1 : 0;
+    }
+    return count == both.length ? both : Arrays.copyOf(both, count);
+  }
+
   public static boolean contains(int[] set, int token) {
     return Arrays.binarySearch(set, token) >= 0;
   }

@@ -64,7 +64,7 @@ final class Scan {
         if (prefix.finished()) {
           scores.offer(0, prefix.score());
         } else {
-          masked[row] = settings.masked(prefix);
+          masked[row] = settings.masked(beam.sentence(), prefix);
           skipped[row] = unwanted;
           cuts[row++] =
               Double.isFinite(floor) ? new ScanCutoff(scores, floor, prefix.score()) : null;

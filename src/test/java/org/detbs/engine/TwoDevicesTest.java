@@ -56,7 +56,7 @@ class TwoDevicesTest {
     Constructor<Decoder> decoder = Decoder.class.getDeclaredConstructor(Engine.class);
     decoder.setAccessible(true);
     LoadedModel model = LoadedModel.read(Fixtures.MARIAN, ReadOptions.DEFAULTS, backend);
-    return decoder.newInstance(new Engine(model, backend, Torch::useThreads));
+    return decoder.newInstance(new Engine(model, null, backend, Torch::useThreads));
   }
 
   private static String decode(Decoder... replicas) throws IOException {

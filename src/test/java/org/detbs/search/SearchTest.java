@@ -41,7 +41,7 @@ class SearchTest {
                 .limit(4)
                 .map(c -> new Pick(c.parent(), c.token(), c.score(), c.logProb(), 0))
                 .toList();
-        beam = beam.advance(best, 0);
+        beam = beam.advance(best, SearchSettings.unmasked(1, 0));
       }
       assertThat(outcomes.get(i).prefixes()).hasSize(4);
       for (int j = 0; j < 4; j++) {

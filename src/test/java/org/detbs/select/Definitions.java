@@ -165,7 +165,7 @@ public final class Definitions {
       }
     }
     return Arrays.stream(search.bannedTokens()).noneMatch(banned -> banned == token)
-        && (token != search.endToken() || end > search.minLength());
+        && (!search.ends(token) || end > search.minLength());
   }
 
   /** Maps each subsequence of a length to the sum, over its occurrences, of decay^span. */

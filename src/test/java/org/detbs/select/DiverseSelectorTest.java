@@ -66,7 +66,7 @@ class DiverseSelectorTest {
                 .map(c -> new Pick(c.parent(), c.token(), c.score(), c.logProb(), 0))
                 .toList();
         picks.stream().filter(pick -> !pick.carried()).forEach(pick -> chosen.add(pick.token()));
-        groups.set(g, group.advance(picks, 0));
+        groups.set(g, group.advance(picks, SearchSettings.unmasked(1, 0)));
       }
     }
     return groups.stream()

@@ -75,7 +75,7 @@ public abstract class SelectorContract {
             row += beam.rows();
             List<Pick> picks = selections.get(i).picks();
             assertSame(picks, Definitions.select(beam, own, search, settings), "seed " + seed);
-            next.add(beam.advance(picks, END));
+            next.add(beam.advance(picks, SearchSettings.unmasked(1, END)));
           }
           beams = next.stream().filter(beam -> !beam.ended()).toList();
         }

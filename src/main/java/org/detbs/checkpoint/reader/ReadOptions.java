@@ -24,6 +24,12 @@ public record ReadOptions(
     return new ReadOptions(pretokenized, null, null, Languages.UNNAMED);
   }
 
+  /** Returns the options for a model of the other direction. The adapter is not that model's. */
+  public ReadOptions reversed() {
+    return new ReadOptions(
+        pretokenized, null, wordSplitter, new Languages(languages.target(), languages.source()));
+  }
+
   /** What cuts text into words before BPE. */
   public enum WordSplitter {
     MOSES,

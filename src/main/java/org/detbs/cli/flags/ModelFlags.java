@@ -9,6 +9,7 @@ import org.detbs.LoadOptions;
 import org.detbs.Precision;
 import org.detbs.corpus.input.InputException;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -49,10 +50,7 @@ public final class ModelFlags {
   @Option(names = "--threads", paramLabel = "N", description = "Cores to use (default: all).")
   @Nullable Integer threads;
 
-  @Option(
-      names = "--pretokenized",
-      description = "Take and give the model's tokens, separated by spaces, instead of text.")
-  boolean pretokenized;
+  @Mixin CheckpointFlags files;
 
   /** Returns the checkpoint that a value of {@code --model} names. */
   public static Path resolve(String model) {
@@ -100,7 +98,7 @@ public final class ModelFlags {
   }
 
   private LoadOptions optionsOn(@Nullable String name) {
-    LoadOptions.Builder builder = LoadOptions.builder().pretokenized(pretokenized);
+    LoadOptions.Builder builder = files.builder(command);
     Flags.ifGiven(name, builder::device);
     Flags.ifGiven(selector, builder::selector);
     Flags.ifGiven(precision, builder::precision);

@@ -1,48 +1,38 @@
 package org.detbs.cli.flags;
 
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.detbs.DecodeOptions;
 import org.detbs.Determinantal;
 import org.detbs.Diverse;
 import org.detbs.Strategy;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 /** The flags that choose a strategy and set it up. One that it would ignore is refused. */
 public final class StrategyFlags {
+  /** The strategies, as {@code --strategy} names them. */
   public enum Name {
-    DETERMINANTAL(
-        "--weight",
-        "--objective",
-        "--floor",
-        "--ngram",
-        "--decay",
-        "--orders",
-        "--candidates",
-        "--quality",
-        "--sample",
-        "--oversample",
-        "--seed"),
+    DETERMINANTAL,
     BEAM,
-    DIVERSE("--weight", "--groups"),
-    STOCHASTIC("--seed");
-
-    @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable
-    private final List<String> flags;
-
-    Name(String... flags) {
-      this.flags = List.of(flags);
-    }
+    DIVERSE,
+    STOCHASTIC;
 
     public Strategy defaults() {
       return new StrategyFlags().build(this);
     }
   }
 
-  @Spec(Spec.Target.MIXEE)
-  CommandSpec command;
+  // Each flag's method notes here the strategies that it applies to, and what it changes in them.
+  private final Map<String, Set<Name>> appliesTo = new LinkedHashMap<>();
+  private final List<UnaryOperator<Determinantal>> toDeterminantal = new ArrayList<>();
+  private final List<UnaryOperator<Diverse>> toDiverse = new ArrayList<>();
 
   @Option(
       names = {"-k", "--beam-size"},
@@ -61,13 +51,18 @@ public final class StrategyFlags {
       paramLabel = "W",
       description =
           "The weight of diversity (default: 0.1 for additive, 1 for product, 0.5 for diverse).")
-  @Nullable Double weight;
+  void weight(double value) {
+    determinantal("--weight", d -> d.withWeight(value));
+    diverse("--weight", d -> d.withWeight(value));
+  }
 
   @Option(
       names = "--objective",
       paramLabel = "NAME",
       description = "additive (default) or product.")
-  Determinantal.@Nullable Objective objective;
+  void objective(Determinantal.Objective value) {
+    determinantal("--objective", d -> d.withObjective(value));
+  }
 
   @Option(
       names = "--floor",
@@ -75,38 +70,50 @@ public final class StrategyFlags {
       description =
           "Rule out candidates this far below the k-th best, or 'off' (default: 0.5 for additive,"
               + " off for product).")
-  @Nullable String floor;
+  void floor(String value) {
+    determinantal("--floor", d -> d.withFloor(nats(value)));
+  }
 
   @Option(
       names = "--ngram",
       paramLabel = "N",
       description = "The longest subsequence that the kernel compares, up to 8 (default: 2).")
-  @Nullable Integer ngram;
+  void ngram(int value) {
+    determinantal("--ngram", d -> d.withNgram(value));
+  }
 
   @Option(
       names = "--decay",
       paramLabel = "D",
       description =
           "What a subsequence keeps of its weight for each token in a gap (default: 0.1).")
-  @Nullable Double decay;
+  void decay(double value) {
+    determinantal("--decay", d -> d.withDecay(value));
+  }
 
   @Option(
       names = "--orders",
       paramLabel = "NAME",
       description = "mean (default) of the kernel's orders 1 to N, or exact for order N alone.")
-  Determinantal.@Nullable Orders orders;
+  void orders(Determinantal.Orders value) {
+    determinantal("--orders", d -> d.withOrders(value));
+  }
 
   @Option(
       names = "--candidates",
       paramLabel = "NAME",
       description = "all (default) tokens, or each hypothesis's top k.")
-  Determinantal.@Nullable Candidates candidates;
+  void candidates(Determinantal.Candidates value) {
+    determinantal("--candidates", d -> d.withCandidates(value));
+  }
 
   @Option(
       names = "--quality",
       paramLabel = "NAME",
       description = "relative (default) to the step's candidates, or absolute probability.")
-  Determinantal.@Nullable Quality quality;
+  void quality(Determinantal.Quality value) {
+    determinantal("--quality", d -> d.withQuality(value));
+  }
 
   @Option(
       names = "--temperature",
@@ -118,37 +125,59 @@ public final class StrategyFlags {
       names = "--sample",
       description =
           "Draw each step's set from the k-DPP over the top candidates instead of maximising.")
-  boolean sample;
+  void sample(boolean value) {
+    determinantal("--sample", d -> value ? d.withSampling(seed) : d);
+  }
 
   @Option(
       names = "--oversample",
       paramLabel = "M",
       description = "Search with a beam of M, then choose k of them (default: off).")
-  @Nullable Integer oversample;
+  void oversample(int value) {
+    determinantal("--oversample", d -> d.withOversample(value));
+  }
+
+  @Mixin ReverseModelFlag reverseModel;
+
+  @Option(
+      names = "--reverse-weight",
+      paramLabel = "W",
+      description = "The weight of the reverse model's log-probability (default: 0.3).")
+  void reverseWeight(double value) {
+    determinantal("--reverse-weight", d -> d.withReverseWeight(value));
+  }
 
   @Option(
       names = "--groups",
       paramLabel = "G",
       description = "Groups of diverse search (default: k).")
-  @Nullable Integer groups;
+  void groups(int value) {
+    diverse("--groups", d -> d.withGroups(value));
+  }
 
   @Option(
       names = "--seed",
       paramLabel = "N",
       description = "The seed of stochastic search and --sample (default: 1).")
+  void seed(long value) {
+    seed = value;
+    appliesTo.put("--seed", EnumSet.of(Name.DETERMINANTAL, Name.STOCHASTIC));
+  }
+
   public long seed = 1;
 
   DecodeOptions.Builder applyTo(DecodeOptions.Builder builder) {
-    for (Name other : Name.values()) {
-      for (String flag : other.flags) {
-        if (given(flag) && !name.flags.contains(flag)) {
-          throw new IllegalArgumentException(
-              flag + " does not apply to --strategy " + Choices.spell(name));
-        }
-      }
-    }
-    if (given("--seed") && name == Name.DETERMINANTAL && !sample) {
-      throw new IllegalArgumentException("--seed does not apply without --sample");
+    appliesTo.forEach(
+        (flag, strategies) -> {
+          if (!strategies.contains(name)) {
+            throw new IllegalArgumentException(
+                flag + " does not apply to --strategy " + Choices.spell(name));
+          }
+        });
+    requireWith("--seed", given("--seed") && name == Name.DETERMINANTAL, "--sample");
+    requireWith(ReverseModelFlag.NAME, reverseModel.isGiven(), "--oversample");
+    if (given("--reverse-weight") && !reverseModel.isGiven()) {
+      throw new IllegalArgumentException("--reverse-weight does not apply without --reverse-model");
     }
     Flags.ifGiven(beamSize, builder::beamSize);
     Flags.ifGiven(temperature, builder::temperature);
@@ -157,34 +186,39 @@ public final class StrategyFlags {
 
   private Strategy build(Name chosen) {
     return switch (chosen) {
-      case DETERMINANTAL -> determinantal();
+      case DETERMINANTAL -> changed(Strategy.determinantal(), toDeterminantal);
       case BEAM -> Strategy.beam();
-      case DIVERSE -> diverse();
+      case DIVERSE -> changed(Strategy.diverse(), toDiverse);
       case STOCHASTIC -> Strategy.stochastic(seed);
     };
   }
 
-  private Diverse diverse() {
-    Diverse d = weight == null ? Strategy.diverse() : Strategy.diverse().withWeight(weight);
-    return groups == null ? d : d.withGroups(groups);
+  private void determinantal(String flag, UnaryOperator<Determinantal> change) {
+    appliesTo.computeIfAbsent(flag, absent -> EnumSet.noneOf(Name.class)).add(Name.DETERMINANTAL);
+    toDeterminantal.add(change);
   }
 
-  private Determinantal determinantal() {
-    Determinantal d = Strategy.determinantal();
-    d = objective == null ? d : d.withObjective(objective);
-    d = weight == null ? d : d.withWeight(weight);
-    d = floor == null ? d : d.withFloor(nats(floor));
-    d = ngram == null ? d : d.withNgram(ngram);
-    d = decay == null ? d : d.withDecay(decay);
-    d = orders == null ? d : d.withOrders(orders);
-    d = candidates == null ? d : d.withCandidates(candidates);
-    d = sample ? d.withSampling(seed) : d;
-    d = oversample == null ? d : d.withOversample(oversample);
-    return quality == null ? d : d.withQuality(quality);
+  private void diverse(String flag, UnaryOperator<Diverse> change) {
+    appliesTo.computeIfAbsent(flag, absent -> EnumSet.noneOf(Name.class)).add(Name.DIVERSE);
+    toDiverse.add(change);
+  }
+
+  private void requireWith(String flag, boolean isGiven, String other) {
+    if (isGiven && !given(other)) {
+      throw new IllegalArgumentException(flag + " does not apply without " + other);
+    }
   }
 
   private boolean given(String flag) {
-    return command.commandLine().getParseResult().hasMatchedOption(flag);
+    return appliesTo.containsKey(flag);
+  }
+
+  private static <S> S changed(S strategy, List<UnaryOperator<S>> changes) {
+    S result = strategy;
+    for (UnaryOperator<S> change : changes) {
+      result = change.apply(result);
+    }
+    return result;
   }
 
   private static double nats(String floor) {
