@@ -9,7 +9,8 @@ else
   FENCES := -T emulator/shared.ld
 endif
 
-DRIVER := $(patsubst %,$(BUILD)/%.o,controls device driver fibres image kernels launch memory)
+PARTS := controls device driver events fibres image kernels launch memory tensors
+DRIVER := $(patsubst %,$(BUILD)/%.o,$(PARTS))
 LIBRARIES := libcuda.so.1 libcublas.so.12 libcusolver.so.11 libcusolverMg.so.11
 
 all: $(addprefix $(BUILD)/,$(LIBRARIES))

@@ -86,14 +86,24 @@ void requireIdle(const CUctx_st& context) {
   }
 }
 
-void synchronise(CUctx_st& context) {
-  ++machine().counters.synchronisations;
+void runQueued(CUctx_st& context, size_t entries) {
   try {
-    for (auto& work : std::exchange(context.stream, {})) work.run();
+    for (; entries > 0; --entries) {
+      Work work = std::move(context.stream.front());
+      context.stream.pop_front();
+      ++context.finished;
+      work.run();
+    }
   } catch (const Fault& fault) {
     context.sticky = fault.status;
+    context.finished += std::exchange(context.stream, {}).size();
     throw;
   }
+}
+
+void synchronise(CUctx_st& context) {
+  ++machine().counters.synchronisations;
+  runQueued(context, context.stream.size());
 }
 
 }  // namespace emulator

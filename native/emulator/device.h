@@ -4,6 +4,7 @@
 #include <cuda.h>
 
 #include <cstddef>
+#include <deque>
 #include <functional>
 #include <mutex>
 #include <string>
@@ -27,7 +28,8 @@ struct CUctx_st {
   // As on hardware, a fault in a kernel fails every later call.
   CUresult sticky = CUDA_SUCCESS;
   // Work waits here until the host synchronises, so a host that forgets to sees stale data.
-  std::vector<Work> stream;
+  std::deque<Work> stream;
+  unsigned long long finished = 0;  // how many entries have ever left the stream
 };
 
 namespace emulator {
@@ -40,7 +42,9 @@ struct Fault {
 
 struct Counters {
   long long launches, libraryCalls, synchronisations, allocations, bytesToHost, bytesToDevice;
-  long long liveResources;  // allocations, modules, handles and retained contexts
+  long long liveResources;  // allocations, tensors, events, modules, handles and retained contexts
+  long long uploads;        // copies to a device, whoever makes them
+  long long operators;      // libtorch's, other than views, allocations and copies over the bus
 };
 
 struct Machine {
@@ -76,7 +80,10 @@ CUctx_st& current();
 // need not.
 void requireIdle(const CUctx_st& context);
 
-// Runs all the work that waits in the context's stream.
+// Runs the oldest entries of the context's stream.
+void runQueued(CUctx_st& context, size_t entries);
+
+// Runs all the work that waits in the context's stream, and counts that the host has waited.
 void synchronise(CUctx_st& context);
 
 }  // namespace emulator

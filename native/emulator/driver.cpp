@@ -136,8 +136,9 @@ CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void* from, size_t bytes, CUstr
     CUctx_st& context = nullStream(stream);
     requireDevice(context, host(to), bytes, "the target of a copy");
     requirePinned(from, bytes);
+    ++machine().counters.uploads;
     machine().counters.bytesToDevice += bytes;
-    context.stream.push_back([=] { std::memcpy(host(to), from, bytes); });
+    context.stream.push_back([=] { std::memcpy(accessible(host(to)), from, bytes); });
   });
 }
 
@@ -148,7 +149,7 @@ CUresult cuMemcpyDtoHAsync(void* to, CUdeviceptr from, size_t bytes, CUstream st
     requirePinned(to, bytes);
     machine().counters.bytesToHost += bytes;
     context.stream.push_back([=] {
-      std::memcpy(to, host(from), bytes);
+      std::memcpy(to, accessible(host(from)), bytes);
       if (machine().corruptsCopies && bytes > 0) *static_cast<char*>(to) ^= 1;
     });
   });
@@ -158,6 +159,6 @@ CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char value, size_t bytes, CUst
   return call([&] {
     CUctx_st& context = nullStream(stream);
     requireDevice(context, host(to), bytes, "the target of a fill");
-    context.stream.push_back([=] { std::memset(host(to), value, bytes); });
+    context.stream.push_back([=] { std::memset(accessible(host(to)), value, bytes); });
   });
 }

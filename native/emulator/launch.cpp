@@ -59,7 +59,9 @@ std::vector<char> copyArguments(CUfunction function, void** kernelParams, void**
 
 // A struct hides which of its words are pointers, so any word that is a mapped address counts.
 // Linux maps heaps and stacks so high that two ints pass for one only if the second exceeds 20,000.
-void refuseHostPointers(CUctx_st& context, const std::vector<char>& arguments) {
+// Returns those words, and faults if one is not an address on this device.
+std::vector<void*> devicePointers(CUctx_st& context, const std::vector<char>& arguments) {
+  std::vector<void*> pointers;
   constexpr uintptr_t kLowestMapping = 0x5000ULL << 32, kPageMask = ~uintptr_t{4095};
   for (size_t at = 0; at + sizeof(uintptr_t) <= arguments.size(); at += sizeof(uintptr_t)) {
     uintptr_t word;
@@ -71,7 +73,9 @@ void refuseHostPointers(CUctx_st& context, const std::vector<char>& arguments) {
       throw Fault{CUDA_ERROR_ILLEGAL_ADDRESS, "the argument at byte " + std::to_string(at) +
                                                   " points to the host or to another device"};
     }
+    if (isAddress) pointers.push_back(reinterpret_cast<void*>(word));
   }
+  return pointers;
 }
 
 void runGrid(const CUfunc_st& function, Index grid, Index block, const char* arguments) {
@@ -135,7 +139,7 @@ CUresult cuLaunchKernel(CUfunction function, unsigned gridX, unsigned gridY, uns
     context.stream.push_back([=, &context, kernel = *function,
                               arguments = copyArguments(function, kernelParams, extra)] {
       try {
-        refuseHostPointers(context, arguments);
+        Unsealed unsealed(devicePointers(context, arguments));
         runGrid(kernel, {gridX, gridY, 1}, {blockX, 1, 1}, arguments.data());
       } catch (const Fault& fault) {
         throw Fault{fault.status, kernel.name + (": " + fault.message)};

@@ -1,6 +1,7 @@
 #include "memory.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
@@ -25,6 +26,7 @@ struct Allocation {
   size_t bytes;
   char* mapping;  // null for adopted memory
   size_t mapped;
+  char* twin = nullptr;  // of a sealed allocation: the second mapping, which is always open
 };
 
 auto& allocations = *new std::map<char*, Allocation>;
@@ -40,6 +42,22 @@ void markForSanitizer([[maybe_unused]] char* start, [[maybe_unused]] size_t byte
 
 bool intact(const char* from, const char* to) {
   return std::all_of(from, to, [](char byte) { return byte == kCanary; });
+}
+
+// Returns the sealed allocation that holds this address, or null.
+const Allocation* sealedAt(void* address) {
+  auto after = allocations.upper_bound(static_cast<char*>(address));
+  if (after == allocations.begin()) return nullptr;
+  const auto& [base, allocation] = *std::prev(after);
+  return allocation.twin && address < base + allocation.bytes ? &allocation : nullptr;
+}
+
+void protect(const std::vector<void*>& addresses, int protection) {
+  for (void* address : addresses) {
+    if (const Allocation* sealed = sealedAt(address)) {
+      mprotect(sealed->mapping, sealed->mapped - kPage, protection);  // the last page is a guard
+    }
+  }
 }
 
 }  // namespace
@@ -69,7 +87,8 @@ void* allocate(CUctx_st& context, Space space, size_t bytes) {
 
 void release(CUctx_st& context, Space space, void* address) {
   auto found = allocations.find(static_cast<char*>(address));
-  require(found != allocations.end() && found->second.space == space && found->second.mapping,
+  require(found != allocations.end() && found->second.space == space && found->second.mapping &&
+              !found->second.twin,
           CUDA_ERROR_INVALID_VALUE, "freeing what was not allocated here");
   Allocation allocation = found->second;
   require(allocation.context == &context, CUDA_ERROR_INVALID_CONTEXT,
@@ -81,6 +100,41 @@ void release(CUctx_st& context, Space space, void* address) {
   if (space == Space::kDevice) context.allocated -= allocation.bytes;
   --machine().counters.liveResources;
 }
+
+void* allocateSealed(CUctx_st& context, size_t bytes) {
+  require(context.allocated + bytes <= machine().memoryBytes, CUDA_ERROR_OUT_OF_MEMORY, "");
+  size_t usable = roundUp(bytes, kPage), mapped = usable + kPage;
+  int file = memfd_create("device memory", MFD_CLOEXEC);
+  bool sized = ftruncate(file, usable) == 0;
+  void* sealed = mmap(nullptr, mapped, PROT_NONE, MAP_SHARED, file, 0);
+  void* twin = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+  close(file);
+  require(sized && sealed != MAP_FAILED && twin != MAP_FAILED, CUDA_ERROR_OPERATING_SYSTEM,
+          "the host has no memory left to stand in for the device's");
+  char* mapping = static_cast<char*>(sealed);
+  char* start = mapping + usable - roundUp(bytes, kAlignment);
+  allocations[start] = {&context, Space::kDevice, bytes, mapping, mapped, static_cast<char*>(twin)};
+  context.allocated += bytes;
+  return start;
+}
+
+void releaseSealed(void* address) {
+  Allocation allocation = allocations.extract(static_cast<char*>(address)).mapped();
+  munmap(allocation.mapping, allocation.mapped);
+  munmap(allocation.twin, allocation.mapped);
+  allocation.context->allocated -= allocation.bytes;
+}
+
+void* accessible(void* address) {
+  const Allocation* sealed = sealedAt(address);
+  return sealed ? sealed->twin + (static_cast<char*>(address) - sealed->mapping) : address;
+}
+
+Unsealed::Unsealed(std::vector<void*> addresses) : addresses_(std::move(addresses)) {
+  protect(addresses_, PROT_READ | PROT_WRITE);
+}
+
+Unsealed::~Unsealed() { protect(addresses_, PROT_NONE); }
 
 void adopt(CUctx_st& context, void* address) {
   allocations.insert({static_cast<char*>(address), {&context, Space::kDevice, 1, nullptr, 0}});
@@ -110,7 +164,7 @@ void requireDevice(CUctx_st& context, const void* address, size_t bytes, const c
 
 void checkMargins() {
   for (const auto& [start, allocation] : allocations) {
-    if (!allocation.mapping) continue;
+    if (!allocation.mapping || allocation.twin) continue;
     char* end = start + allocation.bytes;
     char* guard = start + roundUp(allocation.bytes, kAlignment);
     if (!intact(start - kMargin, start) || !intact(end, guard)) {

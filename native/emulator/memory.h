@@ -12,6 +12,26 @@ void* allocate(CUctx_st& context, Space space, size_t bytes);
 
 void release(CUctx_st& context, Space space, void* address);
 
+// Device memory that faults when the host touches it. The emulator's own copies go through a second
+// mapping of the same pages, and a kernel runs with it unsealed. libtorch's tensors lie in such
+// memory; ordinary allocations are left open so that tests can look into them.
+void* allocateSealed(CUctx_st& context, size_t bytes);
+
+void releaseSealed(void* address);
+
+// Returns where the emulator can read and write the byte at this device address.
+void* accessible(void* address);
+
+// Opens the sealed allocations that hold these addresses, for as long as it lives.
+class Unsealed {
+ public:
+  explicit Unsealed(std::vector<void*> addresses);
+  ~Unsealed();
+
+ private:
+  std::vector<void*> addresses_;
+};
+
 // Has a host address count as a device's, as if another library had allocated it there.
 void adopt(CUctx_st& context, void* address);
 

@@ -26,7 +26,9 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
       long allocations,
       long bytesToHost,
       long bytesToDevice,
-      long liveResources) {}
+      long liveResources,
+      long uploads,
+      long operators) {}
 
   private static NativeLibrary driver;
   private static boolean tried;
@@ -67,7 +69,7 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
 
   /** Returns what the action added to each count. */
   public static Counts during(Runnable action) {
-    long[] before = new long[7];
+    long[] before = new long[9];
     long[] after = new long[before.length];
     if (action != null) {
       call("emulatorCounters", before);
@@ -77,7 +79,7 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
     for (int i = 0; i < after.length; i++) {
       after[i] -= before[i];
     }
-    return new Counts(after[0], after[1], after[2], after[3], after[4], after[5], after[6]);
+    return new Counts(after[0], after[1], after[2], after[3], after[4], after[5], after[6], after[7], after[8]);
   }
 
   /** Changes the devices, and the order in which threads run, until the test ends. */
