@@ -1,15 +1,11 @@
 package org.detbs.model;
 
 import ai.djl.pytorch.jni.IValue;
-import java.io.IOException;
-import java.util.List;
 import java.util.Optional;
 import org.detbs.cuda.DeviceLogits;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.LogitsReader;
 import org.detbs.cuda.LogitsTensor;
-import org.detbs.network.Transformer.Linear;
-import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.Logits;
 import org.detbs.torch.Dtype;
@@ -24,23 +20,17 @@ import org.jspecify.annotations.Nullable;
 final class DeviceOutput implements OutputLayer {
   private final Script script;
   private final Gpu gpu;
-  private final Dtype dtype;
-  private final int vocabularySize;
+  private final String device;
+  private final Projection projection;
   private final int stride;
-  private final IValue weight; // [stride, width]
-  private final IValue bias; // [stride, 1]
 
-  DeviceOutput(Loader loader, Linear layer, Gpu gpu) throws IOException {
+  /** Takes over the projection. */
+  DeviceOutput(Loader loader, Projection projection, Gpu gpu) {
     script = loader.script();
+    device = loader.compute().device();
     this.gpu = gpu;
-    dtype = loader.compute().dtype();
-    vocabularySize = layer.weight().rows();
-    stride = LogitsTensor.strideFor(vocabularySize);
-    try (Scope scope = new Scope()) {
-      weight = scope.own(loader.tensor(padded(layer.weight())));
-      bias = loader.tensor(padded(layer.bias()));
-      scope.release(weight);
-    }
+    this.projection = projection;
+    stride = LogitsTensor.strideFor(projection.vocabularySize());
   }
 
   @Override
@@ -56,15 +46,15 @@ final class DeviceOutput implements OutputLayer {
 
   @Override
   public void close() {
-    bias.close();
-    weight.close();
+    projection.close();
   }
 
-  private Weight padded(Weight rows) {
-    return Weight.stack(List.of(rows, Weight.zeros(stride - vocabularySize, rows.columns())));
+  private IValue empty(Dtype dtype, int... shape) {
+    return script.call("empty_on", device, shape, dtype);
   }
 
   private LogitsTensor.Format format() {
+    Dtype dtype = projection.dtype();
     return switch (dtype) {
       case FP32 -> LogitsTensor.Format.FP32;
       case FP16 -> LogitsTensor.Format.FP16;
@@ -85,9 +75,9 @@ final class DeviceOutput implements OutputLayer {
 
     LentBuffer(Scope scope, int maxRows, double temperature) {
       this.scope = scope;
-      logits = scope.own(script.call("empty_beside", weight, new int[] {maxRows, stride}, dtype));
-      tokens = scope.own(script.call("empty_beside", weight, new int[] {maxRows}, Dtype.INT64));
-      parents = scope.own(script.call("empty_beside", weight, new int[] {maxRows}, Dtype.INT64));
+      logits = scope.own(empty(projection.dtype(), maxRows, stride));
+      tokens = scope.own(empty(Dtype.INT64, maxRows));
+      parents = scope.own(empty(Dtype.INT64, maxRows));
       address = TensorAddress.of(script, logits);
       feed =
           new DeviceLogits.Feed(
@@ -97,7 +87,8 @@ final class DeviceOutput implements OutputLayer {
 
     @Override
     public Logits write(IValue states, int rows) {
-      script.run("write_device_logits", weight, bias, states, rows, logits);
+      projection.write(states, rows, logits);
+      int vocabularySize = projection.vocabularySize();
       lent = reader.borrow(new LogitsTensor(address, rows, stride, vocabularySize, format()), feed);
       return lent;
     }

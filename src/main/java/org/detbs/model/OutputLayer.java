@@ -13,7 +13,9 @@ interface OutputLayer extends AutoCloseable {
   /** Returns the layer for the loader's device. */
   static OutputLayer load(Loader loader, Linear layer) throws IOException {
     Gpu gpu = loader.compute().gpu();
-    return gpu == null ? TiledOutput.load(loader, layer) : new DeviceOutput(loader, layer, gpu);
+    return gpu == null
+        ? TiledOutput.load(loader, layer)
+        : new DeviceOutput(loader, Projection.load(loader, layer), gpu);
   }
 
   /** Takes the memory for one batch's logits. The caller closes the result. */

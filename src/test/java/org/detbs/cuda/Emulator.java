@@ -79,7 +79,8 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
     for (int i = 0; i < after.length; i++) {
       after[i] -= before[i];
     }
-    return new Counts(after[0], after[1], after[2], after[3], after[4], after[5], after[6], after[7], after[8]);
+    return new Counts(
+        after[0], after[1], after[2], after[3], after[4], after[5], after[6], after[7], after[8]);
   }
 
   /** Changes the devices, and the order in which threads run, until the test ends. */
