@@ -54,8 +54,8 @@ public final class MultilingualTokenizer extends SplittingTokenizer {
   public Source encodeSource(String line, Languages named) {
     int language = token("source", named.source());
     return languageLast
-        ? new Source(new int[0], source.encode(line), new int[] {end, language})
-        : new Source(new int[] {language}, source.encode(line), new int[] {end});
+        ? source.source(new int[0], line, new int[] {end, language})
+        : source.source(new int[] {language}, line, new int[] {end});
   }
 
   private int token(String side, @Nullable String code) {

@@ -48,8 +48,8 @@ public final class PairTokenizer extends SplittingTokenizer {
   public Source encodeSource(String line, Languages languages) {
     String language = languages.target();
     String text = line;
-    int tagEnd = line.indexOf("<<");
-    if (!tags.isEmpty() && line.startsWith(">>") && tagEnd >= 0) {
+    int tagEnd = tags.isEmpty() ? -1 : tagEnd(line);
+    if (tagEnd >= 0) {
       language = line.substring(2, tagEnd);
       text = line.substring(tagEnd + 2);
       requireTag(language);
@@ -64,7 +64,26 @@ public final class PairTokenizer extends SplittingTokenizer {
       before = Arrays.copyOf(before, before.length + 1);
       before[before.length - 1] = source.vocabulary().find(">>" + language + "<<");
     }
-    return new Source(before, source.encode(text), frame.after());
+    return source.source(before, text, frame.after());
+  }
+
+  @Override
+  public @Nullable String sourceLanguage() {
+    return own.source();
+  }
+
+  /**
+   * Returns where the tag that starts a line ends, or -1. German quotes speech as {@code >> Guten
+   * Tag <<}, so what holds a space is text.
+   */
+  private static int tagEnd(String line) {
+    int end = line.startsWith(">>") ? line.indexOf("<<") : -1;
+    boolean text = end >= 0 && line.chars().limit(end).anyMatch(PairTokenizer::isSpace);
+    return text ? -1 : end;
+  }
+
+  private static boolean isSpace(int c) {
+    return Character.isWhitespace(c) || Character.isSpaceChar(c);
   }
 
   private void requireTag(String language) {
@@ -74,7 +93,7 @@ public final class PairTokenizer extends SplittingTokenizer {
     }
   }
 
-  private static void requireOwn(String side, @Nullable String named, @Nullable String own) {
+  static void requireOwn(String side, @Nullable String named, @Nullable String own) {
     if (named != null && !named.equals(own)) {
       String only = own == null ? "" : " (it is '" + own + "')";
       throw new IllegalArgumentException(

@@ -52,6 +52,10 @@ public final class SentencePieces implements Splitter {
   /** Joins pieces. The binding's own way garbles characters beyond U+FFFF, and needs a model. */
   @Override
   public String join(List<String> pieces) {
+    String joined = String.join("", pieces);
+    if (!joined.contains("<0x")) {
+      return joined.replace(SPACE, ' ').strip();
+    }
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     for (String piece : pieces) {
       if (piece.startsWith("<0x") && BYTE.matcher(piece).matches()) {

@@ -1,7 +1,19 @@
 package org.detbs.text;
 
-/** A source line's tokens, apart from the special ones around them, which shortening must keep. */
-public record Source(int[] before, int[] text, int[] after) {
+import java.util.List;
+/**
+ * A source line's tokens. The special ones around its text are kept apart, since they must stay
+ * when a long line is shortened.
+ *
+ * @param unknown the stretches of the line that the model reads as its unknown token, each once, in
+ *     the order in which they first occur
+ */
+public record Source(int[] before, int[] text, int[] after, List<String> unknown) {
+  /** Makes a source in which nothing is unknown. */
+  public Source(int[] before, int[] text, int[] after) {
+    this(before, text, after, List.of());
+  }
+
   public int length() {
     return before.length + text.length + after.length;
   }

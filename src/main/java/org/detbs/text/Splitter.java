@@ -1,5 +1,6 @@
 package org.detbs.text;
 
+import java.util.Arrays;
 import java.util.List;
 
 /** Cuts one language's text into the pieces that a vocabulary lists, and joins them again. */
@@ -21,6 +22,11 @@ public interface Splitter extends AutoCloseable {
   List<String> split(String text);
 
   String join(List<String> pieces);
+
+  /** Returns the characters that some of a line's pieces stand for, given their indices. */
+  default List<String> textOf(String line, List<String> pieces, int[] places) {
+    return Arrays.stream(places).mapToObj(i -> join(List.of(pieces.get(i)))).toList();
+  }
 
   @Override
   default void close() {}

@@ -1,5 +1,6 @@
 package org.detbs.text;
 
+import org.jspecify.annotations.Nullable;
 /** A model's way of turning text into token ids and back. Safe for use by several threads. */
 public interface Tokenizer extends AutoCloseable {
   /**
@@ -9,6 +10,21 @@ public interface Tokenizer extends AutoCloseable {
    *     know one that is given
    */
   int[] forcedTokens(Languages languages);
+
+  /**
+   * Returns what the decoder reads first. That is the checkpoint's start token, except that mBART
+   * starts from the target language's token.
+   *
+   * @throws IllegalArgumentException as {@link #forcedTokens} does
+   */
+  default int startToken(Languages languages, int usual) {
+    return usual;
+  }
+
+  /** Returns the one source language that the model's files name, spelt as they do, or null. */
+  default @Nullable String sourceLanguage() {
+    return null;
+  }
 
   /**
    * Returns what the encoder reads. Text that looks like a special token is text.

@@ -1,5 +1,7 @@
 package org.detbs.text;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,18 +15,41 @@ public final class Vocabulary {
   private final int unknown;
 
   /**
-   * Takes the spellings in the order of their ids.
+   * Takes the spellings in the order of their ids. One that occurs twice has the earlier id.
    *
    * @param special the tokens that no text may turn into, such as the end token
    */
   public Vocabulary(List<String> spellings, int unknown, Set<String> special) {
+    this(spellings, ids(spellings, false), unknown, special);
+  }
+
+  private Vocabulary(
+      List<String> spellings, Map<String, Integer> ids, int unknown, Set<String> special) {
     this.spellings = List.copyOf(spellings);
+    this.ids = ids;
     this.unknown = unknown;
     this.special = special;
-    ids = new HashMap<>(2 * spellings.size());
-    for (int id = spellings.size() - 1; id >= 0; id--) {
+  }
+
+  /** As the constructor, but a spelling that occurs twice has the later id. */
+  public static Vocabulary lastWins(List<String> spellings, int unknown, Set<String> special) {
+    return new Vocabulary(spellings, ids(spellings, true), unknown, special);
+  }
+
+  private static Map<String, Integer> ids(List<String> spellings, boolean lastWins) {
+    Map<String, Integer> ids = new HashMap<>(2 * spellings.size());
+    for (int i = 0; i < spellings.size(); i++) {
+      int id = lastWins ? i : spellings.size() - 1 - i;
       ids.put(spellings.get(id), id);
     }
+    return ids;
+  }
+
+  /** Returns this with a spelling for the ids up to a size, for a model that has spare rows. */
+  public Vocabulary paddedTo(int size, String spelling) {
+    List<String> all = new ArrayList<>(spellings);
+    all.addAll(Collections.nCopies(size - all.size(), spelling));
+    return new Vocabulary(all, ids, unknown, special);
   }
 
   public List<String> spellings() {

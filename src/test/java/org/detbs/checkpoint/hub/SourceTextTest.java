@@ -1,0 +1,61 @@
+package org.detbs.checkpoint.hub;
+
+import java.io.IOException;
+import org.detbs.Fixtures;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.text.Languages;
+import org.detbs.text.Tokenizer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import org.detbs.Fixtures.Recorded;
+
+/** What the tokenisers make of lines that are not plain sentences. */
+class SourceTextTest {
+  private static Tokenizer tokenizer(String fixture) throws IOException {
+    return Checkpoints.read(Fixtures.FOLDER.resolve(fixture)).tokenizer();
+  }
+
+  private static Languages languages(String fixture) {
+    Recorded sample = Fixtures.recorded(Fixtures.FOLDER.resolve(fixture)).get(0);
+    return new Languages(sample.sourceLanguage(), sample.targetLanguage());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"marian", "nllb", "nllb-2022", "m2m100", "fsmt", "ct2-marian"})
+  void aSourceSaysWhichOfItsCharactersAreUnknown(String fixture) throws IOException {
+    try (Tokenizer tokenizer = tokenizer(fixture)) {
+      String known = Fixtures.german().get(0);
+      Languages languages = languages(fixture);
+
+      assertThat(tokenizer.encodeSource(known, languages).unknown()).isEmpty();
+      assertThat(tokenizer.encodeSource("🦊 " + known + " ж 🦊 ж", languages).unknown())
+          .containsExactly("🦊", "ж");
+    }
+  }
+
+  @Test
+  void aModelOfOnePairSaysItsSourceLanguage() throws IOException {
+    try (Tokenizer pair = tokenizer("fsmt");
+        Tokenizer many = tokenizer("nllb")) {
+      assertThat(pair.sourceLanguage()).isEqualTo("de");
+      assertThat(many.sourceLanguage()).isNull();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {">> Guten Tag <<, sagte er.", ">>Guten Tag<<", ">>Ja\u00a0<<"})
+  void angleQuotesAroundWordsAreTextAndAMistypedTagIsAnError(String line) throws IOException {
+    Languages english = new Languages(null, "eng");
+    try (Tokenizer tokenizer = tokenizer("marian-tags")) {
+      assertThat(tokenizer.encodeSource(line, english).within(100))
+          .isEqualTo(tokenizer.encodeSource(">>eng<< " + line, Languages.UNNAMED).within(100));
+      assertThatIllegalArgumentException()
+          .isThrownBy(() -> tokenizer.encodeSource(">>egn<< Guten Tag", english))
+          .withMessageContaining("unknown target language 'egn'");
+    }
+  }
+}
