@@ -1,8 +1,8 @@
 package org.detbs.text;
 
-import java.util.stream.IntStream;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** The source's or the target's splitter and vocabulary. Its tokeniser closes the splitter. */
 public record Side(Splitter splitter, Vocabulary vocabulary) {

@@ -1,6 +1,7 @@
 package org.detbs.text;
 
 import java.util.List;
+
 /**
  * A source line's tokens. The special ones around its text are kept apart, since they must stay
  * when a long line is shortened.

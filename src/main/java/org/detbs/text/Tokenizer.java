@@ -1,6 +1,7 @@
 package org.detbs.text;
 
 import org.jspecify.annotations.Nullable;
+
 /** A model's way of turning text into token ids and back. Safe for use by several threads. */
 public interface Tokenizer extends AutoCloseable {
   /**

@@ -99,7 +99,8 @@ public final class TokenizerJson implements AutoCloseable {
 
     StringBuilder aliased = new StringBuilder();
     List<TokenFinder.Match> matches = reservedIn(parts, original);
-    // The library counts code points of the aliased text. This gives each its index in the original.
+    // The library counts code points of the aliased text. This gives each its index in the
+    // original.
     int[] origins = new int[original.length() + matches.size() * (aliasStart.length() + 12) + 1];
     int count = 0;
     int at = 0;
@@ -225,7 +226,7 @@ public final class TokenizerJson implements AutoCloseable {
       LibUtils.checkStatus();
     } catch (RuntimeException | LinkageError e) {
       throw new IOException(
-          ("the tokenizers library cannot be unpacked and loaded (")
+          "the tokenizers library cannot be unpacked and loaded ("
               + (e.getCause() == null ? e : e.getCause())
               + "); set DJL_CACHE_DIR to a folder that can be written and can hold programs",
           e);

@@ -9,6 +9,8 @@ import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ModelFormat;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.Splitters;
+import org.detbs.text.Languages;
+import org.detbs.text.Splitter;
 
 /** A folder that CTranslate2 wrote. Its model.bin or its config.json also stands for the folder. */
 public final class Ct2Format implements ModelFormat {
@@ -29,6 +31,20 @@ public final class Ct2Format implements ModelFormat {
         folder(path),
         "model\\.bin|config\\.json|(shared|source|target)_vocabulary\\.(json|txt)"
             + (options.pretokenized() ? "" : "|[^.].*\\.(spm|model)"));
+  }
+
+  /** Returns the files that CTranslate2 itself reads: the model, settings and vocabularies. */
+  public static List<Path> modelFiles(Path folder) throws IOException {
+    return ModelFiles.matching(
+        folder, "model\\.bin|config\\.json|(shared|source|target)_vocabulary\\.(json|txt)");
+  }
+
+  /**
+   * Reads a model of one language pair whose splitter lies elsewhere. Its source gets only the
+   * special tokens that CTranslate2 itself adds.
+   */
+  public static Checkpoint read(Path folder, Splitter both, Languages own) throws IOException {
+    return Ct2Reader.readPair(folder, both, own);
   }
 
   @Override

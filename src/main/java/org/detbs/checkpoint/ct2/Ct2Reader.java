@@ -34,7 +34,40 @@ public record Ct2Reader(Path folder, Ct2File file, JsonFile config) {
     Ct2File file = Ct2File.read(folder.resolve("model.bin"));
     JsonFile config =
         file.version() >= 6 ? JsonFile.read(folder.resolve("config.json")) : oldConfig(file);
-    return new Ct2Reader(folder, file, config).checkpoint(splitters);
+    Ct2Reader reader = new Ct2Reader(folder, file, config);
+    return reader.checkpoint(
+        (source, target) ->
+            reader.tokenizer(
+                new Side(splitters.load(() -> reader.splitter("source", "src")), source),
+                target,
+                splitters));
+  }
+
+  static Checkpoint readPair(Path folder, Splitter both, Languages own) throws IOException {
+    Ct2File file = Ct2File.read(folder.resolve("model.bin"));
+    JsonFile config =
+        file.version() >= 6 ? JsonFile.read(folder.resolve("config.json")) : oldConfig(file);
+    Ct2Reader reader = new Ct2Reader(folder, file, config);
+    return reader.checkpoint(
+        (source, target) ->
+            new PairTokenizer(
+                new Side(both, source),
+                new Side(both, target),
+                new PairTokenizer.Frame(
+                    reader.added(source, "bos", "<s>"),
+                    reader.added(source, "eos", "</s>"),
+                    new int[0]),
+                own));
+  }
+
+  private int[] added(Vocabulary source, String role, String usual) throws IOException {
+    return config.flag("add_source_" + role, false)
+        ? new int[] {token(source, role + "_token", usual)}
+        : new int[0];
+  }
+
+  private interface Text {
+    Tokenizer of(Vocabulary source, Vocabulary target) throws IOException;
   }
 
   /** Before version 6, these settings were variables. */
@@ -53,7 +86,7 @@ public record Ct2Reader(Path folder, Ct2File file, JsonFile config) {
     return new JsonFile(file.tensors().file(), json);
   }
 
-  private Checkpoint checkpoint(Splitters splitters) throws IOException {
+  private Checkpoint checkpoint(Text text) throws IOException {
     config.refuseIfSet("multi_query_attention", "quantization_type");
     Transformer network = Ct2Transformer.read(file, config.number("layer_norm_epsilon", 1e-5));
     if (!config.has("decoder_start_token")) {
@@ -77,8 +110,7 @@ public record Ct2Reader(Path folder, Ct2File file, JsonFile config) {
             pad == end ? -1 : pad,
             target.unknown(),
             new int[0]),
-        tokenizer(
-            new Side(splitters.load(() -> splitter("source", "src")), source), target, splitters));
+        text.of(source, target));
   }
 
   private Tokenizer tokenizer(Side source, Vocabulary target, Splitters splitters)

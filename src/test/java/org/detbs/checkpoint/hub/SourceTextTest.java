@@ -1,17 +1,17 @@
 package org.detbs.checkpoint.hub;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
 import java.io.IOException;
 import org.detbs.Fixtures;
+import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.Checkpoints;
 import org.detbs.text.Languages;
 import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
-
-import org.detbs.Fixtures.Recorded;
 
 /** What the tokenisers make of lines that are not plain sentences. */
 class SourceTextTest {
