@@ -17,10 +17,10 @@ DEVICE float expOfNegative(float x) {
   return x < -87 ? 0 : series * power;
 }
 
-// A thread's share of a log-sum-exp. Terms are fp32, which every GPU has plenty of; their sum is
-// not.
+// A thread's share of a log-sum-exp. The terms are computed in fp32, which is fast on every GPU,
+// and added up in fp64.
 struct RunningSum {
-  float top = -3.4028235e38f;  // finite, so that minus infinity less it is no NaN
+  float top = -3.4028235e38f;  // finite, so that -infinity - top is not NaN
   double sum = 0;              // of exp((logit - top) * scale); NaN and infinite logits make it NaN
 
   // Adds the values whose bits are set.
@@ -35,13 +35,24 @@ struct RunningSum {
     for (int i = 0; i < kChunk; ++i) {
       if (bits >> i & 1) terms += expOfNegative((values[i] - highest) * scale);
     }
-    sum = sum * expOfNegative((top - highest) * scale) + terms;
+    sum = relativeTo(highest, scale) + terms;
     top = highest;
   }
 
-  DEVICE double blockLogSum(Scratch& scratch, double temperature) const {
-    const double highest = blockMax(scratch, top);
-    return highest / temperature + log(blockSum(scratch, sum * exp((top - highest) / temperature)));
+  // The same sum, relative to a top that is at least as high.
+  DEVICE double relativeTo(float highest, float scale) const {
+    return sum * expOfNegative((top - highest) * scale);
+  }
+
+  DEVICE RunningSum plus(RunningSum other, float scale) const {
+    const float highest = fmaxf(top, other.top);
+    return {highest, relativeTo(highest, scale) + other.relativeTo(highest, scale)};
+  }
+
+  // The total of every thread's share. The whole block calls this.
+  DEVICE RunningSum overBlock(Scratch& scratch, float scale) const {
+    const float highest = static_cast<float>(blockMax(scratch, top));
+    return {highest, blockSum(scratch, relativeTo(highest, scale))};
   }
 };
 
@@ -54,9 +65,16 @@ DEVICE unsigned membership(const int* sets, TokenSet set, int first) {
   return bits;
 }
 
-DEVICE double logAddExp(double a, double b) {
-  const double top = fmax(a, b);
-  return top + log(exp(a - top) + exp(b - top));
+// Takes the logarithms of a row's three sums. A logarithm in fp64 is a long routine, and most GPUs
+// have few fp64 units, so one warp runs it once, with a lane for each sum.
+DEVICE void writeNormalisers(RunningSum all, RunningSum plain, RunningSum allowed,
+                             double temperature, Normalisers& out) {
+  if (threadIdx.x >= kWarp) return;
+  const RunningSum own = threadIdx.x == 0 ? all : threadIdx.x == 1 ? plain : allowed;
+  const double logSum = own.top / (threadIdx.x == 1 ? 1 : temperature) + log(own.sum);
+  const double plainLogSum = __shfl_xor_sync(kWholeWarp, logSum, 1);
+  const double allowedLogSum = __shfl_xor_sync(kWholeWarp, logSum, 2);
+  if (threadIdx.x == 0) out = {logSum, plainLogSum, allowedLogSum - logSum};
 }
 
 KERNEL scan_logits(Scan scan) {
@@ -69,7 +87,8 @@ KERNEL scan_logits(Scan scan) {
   if (threadIdx.x == 0) best.count = 0;
   __syncthreads();
 
-  // What the masks leave is summed apart: as a difference it could lose every digit.
+  // Allowed and masked tokens are summed apart. Subtracting the masked ones from the total could
+  // cancel every digit.
   RunningSum allowed, lost, plain;
   float threshold = -infinity();
   Packed next = loadChunk(scan.logits, row, threadIdx.x * kChunk);
@@ -97,11 +116,10 @@ KERNEL scan_logits(Scan scan) {
     threshold = prune(best, scan.k, threshold);
   }
 
-  const double logAllowed = allowed.blockLogSum(scratch, scan.temperature);
-  const double logSum = sets.masked.from == sets.masked.to
-                            ? logAllowed
-                            : logAddExp(logAllowed, lost.blockLogSum(scratch, scan.temperature));
-  const double plainLogSum = tempered ? plain.blockLogSum(scratch, 1) : logSum;
-  if (threadIdx.x == 0) scan.normalisers[row] = {logSum, plainLogSum, logAllowed - logSum};
+  allowed = allowed.overBlock(scratch, scale);
+  const bool masks = sets.masked.from < sets.masked.to;
+  const RunningSum all = masks ? allowed.plus(lost.overBlock(scratch, scale), scale) : allowed;
+  plain = tempered ? plain.overBlock(scratch, 1) : all;
+  writeNormalisers(all, plain, allowed, scan.temperature, scan.normalisers[row]);
   writeShortlist(best, scan.k, scan.shortlists + row * scan.k);
 }

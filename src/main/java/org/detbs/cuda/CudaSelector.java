@@ -15,8 +15,9 @@ import org.detbs.select.DeterminantalSettings;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Determinantal selection on a device. A step scans the logits, picks, feeds the model, waits once
- * for a copy of the picks, and leaves the tables advancing while the host goes on.
+ * Determinantal selection on a device. A step queues the scan of the logits, the picks, the model's
+ * next input, a copy of the picks to the host, and the update of the kernel tables. It then waits
+ * for that copy alone.
  */
 final class CudaSelector implements Selector {
   private final Gpu gpu;
@@ -26,10 +27,13 @@ final class CudaSelector implements Selector {
   private final Scope resources = new Scope();
   private final Transfer hostLogits = new Transfer(resources);
   private final Transfer picks = new Transfer(resources);
+  private final Transfer endTokens = new Transfer(resources);
   private final DeviceBuffer scanned = new DeviceBuffer(resources);
   private @Nullable Batch batch;
+  private @Nullable StepUpload
+      modelUpload; // known after the first step, if the model is on the GPU
 
-  /** What is sized at the first step. */
+  /** The state whose size is known only at the first step. */
   private record Batch(DeviceTables tables, DeviceGreedy greedy, StepInput input) {}
 
   CudaSelector(
@@ -44,6 +48,15 @@ final class CudaSelector implements Selector {
     greedyFactory = factory;
   }
 
+  /** Has the model's upload for the coming step carry this selector's input too. */
+  @Override
+  public void prepare(List<Beam> beams) {
+    if (batch != null && modelUpload != null) {
+      batch.input.describe(beams);
+      modelUpload.carry(batch.input);
+    }
+  }
+
   @Override
   public List<Selection> select(List<Beam> beams, Logits logits) {
     gpu.context.enter();
@@ -55,7 +68,11 @@ final class CudaSelector implements Selector {
       batch = begin(beams, logits.vocabularySize());
     }
     StepInput input = batch.input;
-    input.upload(beams, tensor.rows());
+    if (logits instanceof DeviceLogits lent) {
+      modelUpload = lent.upload();
+      modelUpload.carry(null);
+    }
+    input.ensureUploaded(beams, tensor.rows());
     if (first) {
       batch.tables.replay(beams, input.headers());
     }
@@ -67,12 +84,19 @@ final class CudaSelector implements Selector {
     Arguments step = step(batch, scan, beams.size());
     scan.launch(gpu.kernels);
     batch.greedy.pick(step, sizes(beams, input));
-    // With several end tokens, the model takes its next input from the host instead.
-    if (logits instanceof DeviceLogits lent && search.endTokens().length == 1) {
-      lent.feed(gpu.kernels, step, search.endTokens()[0]);
+    if (logits instanceof DeviceLogits lent) {
+      lent.feed(gpu.kernels, step, endTokens.address(), search.endTokens().length);
     }
-    picks.downloadAndWait(pickBytes);
+    picks.download(pickBytes);
     batch.tables.advance(input.headers(), beams.size(), picks.address(), k);
+    if (modelUpload == null) {
+      picks.awaitDownload();
+    } else {
+      modelUpload.finishStep(picks);
+      if (first) {
+        modelUpload.reserve((long) beams.size() * k, input.usualBytes());
+      }
+    }
 
     List<Selection> selections = new ArrayList<>(beams.size());
     for (Beam beam : beams) {
@@ -86,6 +110,9 @@ final class CudaSelector implements Selector {
   private Batch begin(List<Beam> beams, int vocabularySize) {
     Shape shape = Shape.of(beams, search.beamSize(), settings.ngram(), vocabularySize);
     scanned.reserve(LogitScan.outputBytes(shape.hypotheses(), shape.k()));
+    long endBytes = (long) search.endTokens().length * Integer.BYTES;
+    endTokens.reserve(endBytes).asIntBuffer().put(search.endTokens());
+    endTokens.upload(endBytes);
     DeviceTables tables = new DeviceTables(gpu.kernels, shape, settings.decay(), resources);
     DeviceGreedy greedy = greedyFactory.create(gpu, shape, resources);
     boolean skipsSeen = greedy.gathersSeen() && !settings.topCandidates();

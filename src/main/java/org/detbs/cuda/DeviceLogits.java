@@ -6,7 +6,9 @@ import org.detbs.search.Selection;
 import org.detbs.search.Shortlist;
 import org.jspecify.annotations.Nullable;
 
-/** One step's logits, on loan from a model on a device. */
+/**
+ * One step's logits in a GPU's memory. The model owns them, and overwrites them at its next step.
+ */
 public final class DeviceLogits implements Logits {
   /** The device addresses of two arrays of int64, each with room for k entries a sentence. */
   public record Feed(long tokens, long parentRows) {}
@@ -66,15 +68,23 @@ public final class DeviceLogits implements Logits {
     return tensor;
   }
 
-  /** Queues feed.cu, if the model takes its input on the device. */
-  void feed(Kernels kernels, Arguments step, int endToken) {
+  StepUpload upload() {
+    return reader.upload();
+  }
+
+  /**
+   * Queues feed.cu, if the model takes its input on the device.
+   *
+   * @param endTokens the device address of {@code endCount} ascending tokens
+   */
+  void feed(Kernels kernels, Arguments step, long endTokens, int endCount) {
     if (feed != null) {
       Arguments arguments =
           new Arguments()
               .struct(step)
               .pointer(feed.tokens)
               .pointer(feed.parentRows)
-              .int32(endToken);
+              .struct(new Arguments().pointer(endTokens).int32(endCount));
       kernels.launch("feed_model", 1, 1, arguments);
       fed = true;
     }

@@ -18,6 +18,7 @@ public final class Gpu implements AutoCloseable {
   private final Card card;
   private final Scope resources = new Scope();
   private final Deque<LinearAlgebra> idleAlgebra = new ArrayDeque<>(); // guarded by this
+  final Turns turns = new Turns();
   final Context context;
   final Kernels kernels;
 
@@ -72,7 +73,7 @@ public final class Gpu implements AutoCloseable {
     }
   }
 
-  /** Lends library handles until the borrower closes. They are slow to make, so they are kept. */
+  /** Lends cuBLAS and cuSOLVER handles to a batch. They are slow to make, so they are reused. */
   synchronized LinearAlgebra lendAlgebra(Scope borrower) {
     LinearAlgebra algebra =
         idleAlgebra.isEmpty() ? new LinearAlgebra(resources) : idleAlgebra.pop();

@@ -10,8 +10,9 @@ import org.detbs.search.Shortlist;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Borrows the logits that a model leaves on a device, step after step of one batch. A CUDA selector
- * reads them in place; for a selector on the CPU, only what it asks for crosses the bus.
+ * One batch's access to the logits that a model leaves on a device at each step. A CUDA selector
+ * reads them in place. For a selector on the CPU, only the values that it asks for are copied to
+ * the host. One thread uses and closes it.
  */
 public final class LogitsReader implements AutoCloseable {
   private final Gpu gpu;
@@ -19,10 +20,17 @@ public final class LogitsReader implements AutoCloseable {
   private final Scope resources = new Scope();
   private final Transfer question = new Transfer(resources);
   private final Transfer answer = new Transfer(resources);
+  private final StepUpload upload;
 
   LogitsReader(Gpu gpu, double temperature) {
     this.gpu = gpu;
     this.temperature = temperature;
+    upload = new StepUpload(gpu, resources);
+  }
+
+  /** Returns the way by which this batch's model sends each step's indices to the device. */
+  public StepUpload upload() {
+    return upload;
   }
 
   /**
@@ -58,7 +66,7 @@ public final class LogitsReader implements AutoCloseable {
     LogitScan scan =
         new LogitScan(logits, question.address(), answer.address(), temperature, count);
     scan.launch(gpu.kernels);
-    answer.downloadAndWait(bytes);
+    fetchAnswer(bytes);
     Shortlist[] shortlists = new Shortlist[logits.rows()];
     Arrays.setAll(shortlists, row -> scan.read(output, row));
     return shortlists;
@@ -84,7 +92,7 @@ public final class LogitsReader implements AutoCloseable {
               .pointer(answer.address())
               .int32((int) count);
       gpu.kernels.launch("gather_logits", Kernels.blocksFor(count), 1, arguments);
-      answer.downloadAndWait(count * Float.BYTES);
+      fetchAnswer(count * Float.BYTES);
     }
     float[][] gathered = new float[tokens.length][];
     Arrays.setAll(gathered, row -> new float[tokens[row].length]);
@@ -99,8 +107,13 @@ public final class LogitsReader implements AutoCloseable {
     Arguments arguments = new Arguments().struct(logits.struct()).pointer(answer.address());
     int tiles = Kernels.blocksFor(logits.stride() / LogitsTensor.CHUNK);
     gpu.kernels.launch("group_maxima", logits.rows(), tiles, arguments);
-    answer.downloadAndWait(bytes);
+    fetchAnswer(bytes);
     return fill(maxima, output);
+  }
+
+  private void fetchAnswer(long bytes) {
+    answer.download(bytes);
+    upload.finishStep(answer);
   }
 
   private static float[][] fill(float[][] rows, ByteBuffer from) {
@@ -113,8 +126,10 @@ public final class LogitsReader implements AutoCloseable {
 
   @Override
   public void close() {
+    gpu.turns.pass(); // A step that failed has not passed its turn on.
     try (resources) {
       gpu.context.enter();
+      PeakMemory.observe(gpu);
     }
   }
 }

@@ -1,19 +1,26 @@
 package org.detbs.cuda;
 
 import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
- * Each row's masked and skipped tokens, packed for the scan. Rows that share a set store it once.
+ * Each row's masked and skipped tokens, packed for the scan. Equal sets are stored once: a mask can
+ * hold most of the vocabulary, and then many rows have the same one.
  */
 final class RowSets {
   private static final int ROW_BYTES = 16; // struct Row
 
   private final List<int[]> masked = new ArrayList<>();
   private final List<int[]> skipped = new ArrayList<>();
-  private final IdentityHashMap<int[], Integer> starts = new IdentityHashMap<>();
+
+  // The first array met with each set of tokens, and where that array starts in the packed tokens.
+  private final Map<IntBuffer, int[]> firstByContents = new HashMap<>();
+  private final IdentityHashMap<int[], Integer> startByIdentity = new IdentityHashMap<>();
   private int tokens;
 
   static long bytes(long rows, long tokens) {
@@ -25,10 +32,18 @@ final class RowSets {
     skipped.add(addSet(skippedTokens));
   }
 
+  /** Adds a set, and returns the array that stands for it: the first one with these tokens. */
   int[] addSet(int[] set) {
-    if (starts.putIfAbsent(set, tokens) == null) {
-      tokens += set.length;
+    if (startByIdentity.containsKey(set)) {
+      return set;
     }
+    int[] equal = firstByContents.putIfAbsent(IntBuffer.wrap(set), set);
+    if (equal != null) {
+      return equal;
+    }
+    startByIdentity.put(set, tokens);
+    tokens += set.length;
+    PinnedBuffer.requireFits(bytes());
     return set;
   }
 
@@ -42,7 +57,7 @@ final class RowSets {
 
   /** Writes struct TokenSet, for a set that has been added. */
   void putRange(ByteBuffer out, int[] set) {
-    int start = starts.getOrDefault(set, 0);
+    int start = startByIdentity.getOrDefault(addSet(set), 0);
     out.putInt(start).putInt(start + set.length);
   }
 
@@ -52,8 +67,8 @@ final class RowSets {
       putRange(out, masked.get(row));
       putRange(out, skipped.get(row));
     }
-    var sets = out.asIntBuffer();
-    starts.forEach((set, start) -> sets.put(start, set));
+    IntBuffer packed = out.asIntBuffer();
+    startByIdentity.forEach((set, start) -> packed.put(start, set));
     out.position(out.position() + tokens * Integer.BYTES);
   }
 }

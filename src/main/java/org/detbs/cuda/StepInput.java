@@ -13,8 +13,9 @@ import org.detbs.search.SearchSettings;
 import org.detbs.search.TokenSets;
 
 /**
- * What the host tells the kernels at each step, in one copy: which beams go on, their scores and
- * rows, and the tokens that each has seen or may not use.
+ * What the host tells the kernels at each step: which beams go on, their scores and rows, and the
+ * tokens that each has seen or may not use. It travels with the model's {@link StepUpload} when it
+ * can, and otherwise in a copy of its own.
  */
 final class StepInput {
   private static final int HEADER_BYTES = 24; // struct BeamHeader
@@ -34,8 +35,15 @@ final class StepInput {
   private final boolean skipsSeen;
   private final Transfer transfer;
   private final Map<Integer, Known> known = new HashMap<>(); // by Beam.index()
-  private int hypothesesAt;
-  private int rowSetsAt;
+  private final long usualBytes;
+
+  // The step that has been described; it has no beams once the kernels have been given it.
+  private List<Beam> beams = List.of();
+  private RowSets sets = new RowSets();
+  private int hypothesisCount;
+  private long address; // of its bytes on the device; 0 until a copy is queued
+  private long hypothesesAt;
+  private long rowSetsAt;
 
   /** With {@code skipsSeen}, shortlists leave out the tokens that their beam has seen. */
   StepInput(List<Beam> first, Shape shape, SearchSettings search, boolean skipsSeen, Scope owner) {
@@ -48,38 +56,74 @@ final class StepInput {
       }
       known.put(beam.index(), new Known(known.size(), seen));
     }
-    long mostMasked =
-        search.bannedTokens().length + 1L + (search.noRepeatNgram() > 0 ? shape.longest() : 0);
-    long tokens = shape.hypotheses() * mostMasked + (long) shape.beams() * shape.mostSeen();
+    long ownMasks =
+        search.noRepeatNgram() > 0
+            ? shape.hypotheses() * (search.bannedTokens().length + 1L + shape.longest())
+            : 0;
+    long sharedMasks = 2L * search.bannedTokens().length + search.endTokens().length;
+    long tokens = ownMasks + sharedMasks + (long) shape.beams() * shape.mostSeen();
+    usualBytes =
+        beamBytes(shape.beams(), shape.hypotheses()) + RowSets.bytes(shape.hypotheses(), tokens);
     transfer = new Transfer(owner);
-    transfer.reserve(
-        beamBytes(shape.beams(), shape.hypotheses()) + RowSets.bytes(shape.hypotheses(), tokens));
+    transfer.reserve(usualBytes);
   }
 
-  /** Queues the copy of a step's beams, whose unfinished hypotheses must number {@code rows}. */
-  void upload(List<Beam> beams, int rows) {
-    RowSets sets = new RowSets();
-    int hypotheses = 0;
+  /** Returns room enough for any step, unless its masks are large. Buffers grow if they are. */
+  long usualBytes() {
+    return usualBytes;
+  }
+
+  /** Works out the input for a step of these beams. Nothing is copied yet. */
+  void describe(List<Beam> stepBeams) {
+    beams = stepBeams;
+    sets = new RowSets();
+    hypothesisCount = 0;
+    address = 0;
     for (Beam beam : beams) {
       int[] seen = sets.addSet(known(beam).seen);
-      hypotheses += beam.size();
+      hypothesisCount += beam.size();
       for (Prefix prefix : beam.prefixes()) {
         if (!prefix.finished()) {
           sets.addRow(search.masked(beam.sentence(), prefix), skipsSeen ? seen : NOTHING);
         }
       }
     }
+  }
+
+  /** Returns the size of the step that was last described. */
+  long bytes() {
+    return beamBytes(beams.size(), hypothesisCount) + sets.bytes();
+  }
+
+  /** Appends that step to a buffer, whose first byte the caller copies to {@code bufferAddress}. */
+  void put(ByteBuffer out, long bufferAddress) {
+    address = bufferAddress + out.position();
+    putHeaders(out);
+    putHypotheses(out);
+    sets.put(out);
+  }
+
+  /**
+   * Queues a copy of the step, unless the model's upload has carried it.
+   *
+   * @param rows of the logits, which must be as many as the beams' unfinished hypotheses
+   */
+  void ensureUploaded(List<Beam> stepBeams, int rows) {
+    if (beams.isEmpty()) {
+      describe(stepBeams);
+    }
     if (sets.rows() != rows) {
       throw new IllegalArgumentException(
           rows + " rows of logits for " + sets.rows() + " hypotheses");
     }
-    ByteBuffer out = transfer.reserve(beamBytes(beams.size(), hypotheses) + sets.bytes());
-    putHeaders(out, beams, sets);
-    hypothesesAt = out.position();
-    putHypotheses(out, beams);
-    rowSetsAt = out.position();
-    sets.put(out);
-    transfer.upload(out.position());
+    if (address == 0) {
+      ByteBuffer out = transfer.reserve(bytes());
+      put(out, transfer.address());
+      transfer.upload(out.position());
+    }
+    hypothesesAt = address + beamBytes(beams.size(), 0);
+    rowSetsAt = address + beamBytes(beams.size(), hypothesisCount);
+    beams = List.of(); // The next step must be described anew.
   }
 
   /** Notes the tokens that a beam gains. */
@@ -89,23 +133,23 @@ final class StepInput {
     known.put(beam.index(), new Known(before.slot, TokenSets.union(List.of(before.seen, gained))));
   }
 
-  int mostSeen(List<Beam> beams) {
-    return beams.stream().mapToInt(beam -> known(beam).seen.length).max().orElse(0);
+  int mostSeen(List<Beam> stepBeams) {
+    return stepBeams.stream().mapToInt(beam -> known(beam).seen.length).max().orElse(0);
   }
 
   long headers() {
-    return transfer.address();
+    return address;
   }
 
   long hypotheses() {
-    return transfer.address() + hypothesesAt;
+    return hypothesesAt;
   }
 
   long rowSets() {
-    return transfer.address() + rowSetsAt;
+    return rowSetsAt;
   }
 
-  private void putHeaders(ByteBuffer out, List<Beam> beams, RowSets sets) {
+  private void putHeaders(ByteBuffer out) {
     int firstHypothesis = 0;
     for (Beam beam : beams) {
       int limit = beam.sentence().maxLength();
@@ -118,7 +162,7 @@ final class StepInput {
     }
   }
 
-  private static void putHypotheses(ByteBuffer out, List<Beam> beams) {
+  private void putHypotheses(ByteBuffer out) {
     long row = 0;
     for (Beam beam : beams) {
       for (Prefix prefix : beam.prefixes()) {

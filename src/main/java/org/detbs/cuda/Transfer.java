@@ -3,41 +3,29 @@ package org.detbs.cuda;
 import static org.detbs.cuda.Library.DRIVER;
 
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import jcuda.Pointer;
+import jcuda.driver.CUevent;
+import jcuda.driver.CUevent_flags;
 import jcuda.driver.JCudaDriver;
 import org.detbs.scope.Scope;
+import org.jspecify.annotations.Nullable;
 
-/**
- * A device buffer with a page-locked twin on the host, so that copies between them do not block.
- * After queuing one, leave the host's side alone until the next synchronisation.
- */
+/** A device buffer and a {@link PinnedBuffer} of the same size, with copies between the two. */
 final class Transfer {
   private final DeviceBuffer device;
-  private Pointer pinned = new Pointer();
-  private int capacity;
+  private final PinnedBuffer host;
+  private @Nullable CUevent downloaded; // recorded in the stream just after the last download
 
   Transfer(Scope owner) {
     device = new DeviceBuffer(owner);
-    owner.onClose(this::free);
+    host = new PinnedBuffer(owner);
+    owner.onClose(this::destroyEvent);
   }
 
   /** Makes room on both sides, losing the contents if it grows, and returns the host's side. */
   ByteBuffer reserve(long bytes) {
-    if (bytes > Integer.MAX_VALUE) {
-      throw new GpuMemoryException("a copy of " + bytes + " bytes is more than a buffer holds");
-    }
-    int needed = (int) Math.max(bytes, 1);
-    if (needed > capacity) {
-      int size = (int) Math.min(Integer.MAX_VALUE, Math.max(needed, 2L * capacity));
-      free();
-      device.reserve(size);
-      pinned = new Pointer();
-      DRIVER.check(
-          JCudaDriver.cuMemAllocHost(pinned, size), "cuMemAllocHost of " + size + " bytes");
-      capacity = size;
-    }
-    return pinned.getByteBuffer(0, needed).order(ByteOrder.nativeOrder());
+    ByteBuffer contents = host.reserve(bytes);
+    device.reserve(host.capacity());
+    return contents;
   }
 
   /** Returns the address of the device's side. */
@@ -45,25 +33,39 @@ final class Transfer {
     return device.address();
   }
 
+  /** Queues a copy of the first bytes to the device. */
   void upload(long bytes) {
-    DRIVER.check(
-        JCudaDriver.cuMemcpyHtoDAsync(DeviceBuffer.pointer(address()), pinned, bytes, null),
-        "cuMemcpyHtoDAsync");
+    host.upload(address(), bytes);
   }
 
-  /** Fetches the first bytes, and waits for them and for all the work before them. */
-  void downloadAndWait(long bytes) {
-    DRIVER.check(
-        JCudaDriver.cuMemcpyDtoHAsync(pinned, DeviceBuffer.pointer(address()), bytes, null),
-        "cuMemcpyDtoHAsync");
-    Context.synchronise();
+  /** Queues a copy of the first bytes to the host. They are there after {@link #awaitDownload}. */
+  void download(long bytes) {
+    host.download(address(), bytes);
+    DRIVER.check(JCudaDriver.cuEventRecord(event(), null), "cuEventRecord");
   }
 
-  private void free() {
-    if (capacity > 0) {
-      capacity = 0;
-      Context.synchronise(); // A failed step may have left a copy in the queue.
-      DRIVER.check(JCudaDriver.cuMemFreeHost(pinned), "cuMemFreeHost");
+  /**
+   * Waits for the last download and the work before it, where a kernel's failure shows. It does not
+   * wait for what was queued later, such as another batch's step.
+   */
+  void awaitDownload() {
+    DRIVER.check(JCudaDriver.cuEventSynchronize(event()), "cuEventSynchronize");
+  }
+
+  private CUevent event() {
+    if (downloaded == null) {
+      CUevent created = new CUevent();
+      DRIVER.check(
+          JCudaDriver.cuEventCreate(created, CUevent_flags.CU_EVENT_DISABLE_TIMING),
+          "cuEventCreate");
+      downloaded = created;
+    }
+    return downloaded;
+  }
+
+  private void destroyEvent() {
+    if (downloaded != null) {
+      DRIVER.check(JCudaDriver.cuEventDestroy(downloaded), "cuEventDestroy");
     }
   }
 }

@@ -12,15 +12,19 @@ import java.util.List;
  * @param tokens the most source tokens in a batch
  * @param bytes the most memory that a batch may need, by the upper estimates
  * @param lanes how many batches run at once
+ * @param onGpu whether the lanes take turns on one GPU, instead of each having cores of its own
  */
-record Batching(int rows, int tokens, long bytes, int lanes) {
+record Batching(int rows, int tokens, long bytes, int lanes, boolean onGpu) {
   /** Past this, more lanes would cost more memory than they gain over threads within a lane. */
   private static final int MAX_LANES = 8;
 
-  /** Below this many rows, a product spends its time reading weights; do that once, not twice. */
+  /** A batch is not cut below this many rows, where a product's time goes into reading weights. */
   private static final int FEWEST_ROWS = 32;
 
-  /** From this many rows on, a larger batch gains little. */
+  /** The same on a GPU, where a small batch's time goes into launching its kernels. */
+  private static final int FEWEST_GPU_ROWS = 1024;
+
+  /** From this many rows on, a larger batch gains little on the CPU. */
   private static final int AMPLE_ROWS = 512;
 
   /** What batching needs to know of a sentence. */
@@ -37,30 +41,42 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
     }
   }
 
+  /** Limits for lanes that have cores of their own. */
+  Batching(int rows, int tokens, long bytes, int lanes) {
+    this(rows, tokens, bytes, lanes, false);
+  }
+
   static Batching forCpu(int threads) {
     int threadsPerLane = (threads + MAX_LANES - 1) / MAX_LANES;
     return new Batching(1536, 4096, 768L << 20, threads / threadsPerLane);
   }
 
-  /** One lane: all work on a device shares a stream. Half its memory is left for the rest. */
+  /**
+   * Two lanes, so that the device runs one batch's step while the host works on the other's. Each
+   * may take a quarter of the device's memory, which leaves half for the weights.
+   */
   static Batching forGpu(long deviceBytes) {
-    return new Batching(4096, 16_384, deviceBytes / 2, 1);
+    return new Batching(4096, 16_384, deviceBytes / 4, 2, true);
   }
 
   /** Returns these limits with a caller's budget of tokens in place of the default size. */
   Batching withTokens(int budget) {
-    return new Batching(Integer.MAX_VALUE, budget, bytes, lanes);
+    return new Batching(Integer.MAX_VALUE, budget, bytes, lanes, onGpu);
   }
 
-  /** Returns batches of about equal work, longest sentences first, in a number that fills lanes. */
+  /**
+   * Returns batches of about equal work, longest sentences first. Their number is a multiple of the
+   * lanes, unless that would make them too small.
+   */
   <T extends Sized> List<List<T>> split(List<T> sentences, int beamSize) {
     List<T> sorted = new ArrayList<>(sentences);
     sorted.sort(Comparator.comparingInt(sentence -> -sentence.tokens()));
     List<List<T>> batches = fill(sorted, beamSize, Long.MAX_VALUE);
-    long useful = Math.max(batches.size(), (long) sorted.size() * beamSize / FEWEST_ROWS);
+    int fewestRows = onGpu ? FEWEST_GPU_ROWS : FEWEST_ROWS;
+    long useful = Math.max(batches.size(), (long) sorted.size() * beamSize / fewestRows);
     long wanted = Math.min(useful, (batches.size() + lanes - 1L) / lanes * lanes);
 
-    // Find the least work a batch that makes no more batches than wanted.
+    // Bisect for the lowest limit on a batch's work that makes no more batches than wanted.
     long low = 0;
     long high = sorted.stream().mapToLong(sentence -> sentence.work(beamSize)).sum();
     while (high - low > 1) {
@@ -73,7 +89,9 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
         low = work;
       }
     }
-    return batches.size() < 2 * lanes || lanes == 1 ? batches : taper(batches, beamSize);
+    // A GPU is still busy when one lane has finished, so smaller last batches would gain nothing.
+    boolean tapers = !onGpu && lanes > 1 && batches.size() >= 2 * lanes;
+    return tapers ? taper(batches, beamSize) : batches;
   }
 
   /** Halves the last batches, so that a lane that is done early does not wait long for the rest. */
@@ -95,7 +113,7 @@ record Batching(int rows, int tokens, long bytes, int lanes) {
     for (int start = 0, end; start < sorted.size(); start = end) {
       long sum = 0;
       long work = 0;
-      long each = 0; // the longest sets the size of every one's cache
+      long each = 0; // every sentence's cache is as large as the longest one's
       for (end = start; end < sorted.size(); end++) {
         sum += sorted.get(end).tokens();
         work += sorted.get(end).work(beamSize);

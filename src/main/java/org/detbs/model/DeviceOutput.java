@@ -2,10 +2,12 @@ package org.detbs.model;
 
 import ai.djl.pytorch.jni.IValue;
 import java.util.Optional;
+import org.detbs.corpus.input.Input;
 import org.detbs.cuda.DeviceLogits;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.LogitsReader;
 import org.detbs.cuda.LogitsTensor;
+import org.detbs.cuda.StepUpload;
 import org.detbs.scope.Scope;
 import org.detbs.search.Logits;
 import org.detbs.torch.Dtype;
@@ -14,8 +16,9 @@ import org.detbs.torch.TensorAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The output layer on a GPU: one product into a tensor that a batch reuses. The kernels borrow that
- * tensor, and two more in which a CUDA selector leaves the next step's input.
+ * The output layer on a GPU. It writes the logits into a tensor that a batch reuses, and the
+ * kernels read them there. The kernels are also given two tensors in which a CUDA selector leaves
+ * the next step's tokens and parents, and one into which each step's indices are uploaded.
  */
 final class DeviceOutput implements OutputLayer {
   private final Script script;
@@ -72,6 +75,9 @@ final class DeviceOutput implements OutputLayer {
     private final DeviceLogits.Feed feed;
     private final LogitsReader reader;
     private @Nullable DeviceLogits lent;
+    private @Nullable IValue uploaded; // int64: the model's indices, then the selector's input
+    private int uploadedLength;
+    private long uploadedAddress;
 
     LentBuffer(Scope scope, int maxRows, double temperature) {
       this.scope = scope;
@@ -82,6 +88,7 @@ final class DeviceOutput implements OutputLayer {
       feed =
           new DeviceLogits.Feed(
               TensorAddress.of(script, tokens), TensorAddress.of(script, parents));
+      scope.onClose(this::freeUploaded);
       reader = gpu.reader(temperature);
     }
 
@@ -100,6 +107,30 @@ final class DeviceOutput implements OutputLayer {
       }
       return Optional.of(
           new Input(script.call("rows", tokens, 0, rows), script.call("rows", parents, 0, rows)));
+    }
+
+    @Override
+    public IValue upload(Script caller, String target, int[] indices) {
+      StepUpload upload = reader.upload();
+      int length = upload.length(indices.length);
+      if (uploaded == null || length > uploadedLength) {
+        // Kernels may still be queued to read the old tensor. libtorch hands its memory only to
+        // work
+        // that is queued after them.
+        freeUploaded();
+        uploadedLength = 2 * length + 1;
+        uploaded = empty(Dtype.INT64, uploadedLength);
+        uploadedAddress = TensorAddress.of(script, uploaded);
+      }
+      upload.send(indices, uploadedAddress);
+      return script.call("rows", uploaded, 0, indices.length);
+    }
+
+    private void freeUploaded() {
+      if (uploaded != null) {
+        uploaded.close();
+        uploaded = null;
+      }
     }
 
     @Override

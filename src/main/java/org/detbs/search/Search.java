@@ -39,6 +39,9 @@ public final class Search {
         if (Thread.currentThread().isInterrupted()) {
           throw new CancellationException("the search was interrupted");
         }
+        long preparing = System.nanoTime();
+        selector.prepare(search.beams);
+        long prepareNanos = System.nanoTime() - preparing;
         Rows rows = search.rows();
         Logits logits = steps.step(rows);
         long stepped = System.nanoTime();
@@ -47,8 +50,8 @@ public final class Search {
         long selected = System.nanoTime();
 
         meter.rows().add(rows.size());
-        meter.modelNanos().add(stepped - start);
-        meter.selectionNanos().add(selected - stepped);
+        meter.modelNanos().add(stepped - start - prepareNanos);
+        meter.selectionNanos().add(selected - stepped + prepareNanos);
         start = selected;
       }
     }

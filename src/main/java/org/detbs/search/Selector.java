@@ -8,6 +8,12 @@ import java.util.List;
  */
 public interface Selector extends AutoCloseable {
   /**
+   * Announces the beams of the next {@link #select}, before the model's step. A selector on a GPU
+   * uses this to send its input in the same copy as the model's. It need not be called.
+   */
+  default void prepare(List<Beam> beams) {}
+
+  /**
    * Returns a selection for each beam.
    *
    * @param beams on the first call any beams; after that, what the last call's picks made of them,

@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.detbs.cuda.LogitsTensor.Format;
 import org.detbs.scope.Scope;
+import org.detbs.search.Ban;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
@@ -103,6 +104,62 @@ abstract class CudaSelectorContract extends SelectorContract {
   }
 
   @Test
+  void endsAtAnyOfThousandsOfEndTokensAndStillFeedsTheModel() {
+    int[] ends = IntStream.range(0, 6000).filter(v -> v % 3 == 0).toArray();
+    SearchSettings search = new SearchSettings(4, 1, ends, 2, 0, new int[] {1}, List.of());
+    List<Sentence> batch = sentences(3, 6);
+    LendingModel model = new LendingModel(gpu, 6000, Format.FP32);
+
+    List<Outcome> outcomes = run(batch, model, selector(search, DEFAULTS), search);
+
+    assertSame(outcomes, run(batch, model.onHost(), cpu(search, DEFAULTS), search));
+    assertThat(outcomes.stream().flatMap(outcome -> outcome.prefixes().stream()))
+        .allMatch(prefix -> prefix.length() > 2)
+        .anyMatch(prefix -> prefix.finished() && prefix.tokens()[prefix.length() - 1] != END);
+    assertThat(model.fedSteps()).isGreaterThanOrEqualTo(3);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Form.class)
+  void searchesAsTheCpuDoesWhenMasksLeaveFewTokensOrNone(Form form) {
+    int vocabulary = 4500;
+    Ban nearlyAll =
+        (output, isLast) -> {
+          int last = output.length == 0 ? 2 : output[output.length - 1];
+          int spacing = last % 2 == 0 ? 700 + last % 7 : 1;
+          // After an odd token nothing is left, and after an even one about six tokens are.
+          return IntStream.range(0, vocabulary)
+              .filter(v -> spacing == 1 || v % spacing != 2)
+              .toArray();
+        };
+    SearchSettings search =
+        new SearchSettings(8, 0.8, new int[] {END}, 0, 0, new int[] {1}, List.of(nearlyAll));
+
+    assertSameAsCpu(vocabulary, sentences(2, 4), search, Beams.settings(form, 0.5, OFF));
+  }
+
+  @Test
+  void makesNoPickWhenEveryTokenIsMasked() {
+    int[] all = IntStream.range(0, 2100).toArray();
+    SearchSettings search = new SearchSettings(3, 1, END, 0, 0, all);
+
+    assertThat(
+            run(sentences(2, 3), ScriptedModel.arbitrary(2100), selector(search, DEFAULTS), search))
+        .map(Outcome::failure)
+        .containsOnly("the masks left no token that may come next");
+  }
+
+  @Test
+  void uploadsALargeMaskOnceHoweverManyRowsHaveIt() {
+    int[] ends = IntStream.range(0, 3000).filter(v -> v % 3 != 1).toArray();
+    SearchSettings search = new SearchSettings(4, 1, ends, 9, 0, new int[] {1}, List.of());
+
+    List<Emulator.Counts> steps = countSteps(sentences(3, 3), 3000, search);
+
+    assertThat(steps.get(2).bytesToDevice()).isBetween(4L * ends.length, 5L * ends.length);
+  }
+
+  @Test
   void goesThroughABatchInSlicesWhenMemoryIsShort() {
     SearchSettings search = SearchSettings.unmasked(6, END);
     Emulator.configure(Emulator.ARCHITECTURE, 120_000, 1);
@@ -150,6 +207,13 @@ abstract class CudaSelectorContract extends SelectorContract {
   List<Emulator.Counts> countSteadySteps(int sentences, int k) {
     int steps = 5;
     SearchSettings search = new SearchSettings(k, 1, END, steps, 2, new int[] {1});
+    List<Emulator.Counts> counts = countSteps(sentences(sentences, steps), 200, search);
+    assertThat(counts).hasSize(steps);
+    return counts.subList(1, steps);
+  }
+
+  private List<Emulator.Counts> countSteps(
+      List<Sentence> batch, int vocabulary, SearchSettings search) {
     List<Emulator.Counts> counts = new ArrayList<>();
     try (Selector selector = selector(search, DEFAULTS)) {
       Selector counted =
@@ -158,10 +222,9 @@ abstract class CudaSelectorContract extends SelectorContract {
             counts.add(Emulator.during(() -> selections.addAll(selector.select(beams, logits))));
             return selections;
           };
-      run(sentences(sentences, steps), new LendingModel(gpu, 200, Format.FP32), counted, search);
+      run(batch, new LendingModel(gpu, vocabulary, Format.FP32), counted, search);
     }
-    assertThat(counts).hasSize(steps);
-    return counts.subList(1, steps);
+    return counts;
   }
 
   /** Shows that the emulator would catch the loss of any one barrier in these files. */

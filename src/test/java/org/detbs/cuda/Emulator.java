@@ -121,6 +121,7 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
 
   /** The linker gives JCuda whichever library of the right name is loaded already. */
   private static void load() throws InterruptedException {
+    System.setProperty("DETBS_LIBTORCH", "cpu"); // as native/emulate does for a command
     String path = System.getenv("LD_LIBRARY_PATH");
     if (System.getenv("DETBS_EMULATOR") == null) {
       try {

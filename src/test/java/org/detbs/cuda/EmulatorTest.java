@@ -141,7 +141,8 @@ class EmulatorTest {
     transfer.reserve(4).putInt(1);
     transfer.upload(4);
     transfer.reserve(4).putInt(2);
-    transfer.downloadAndWait(4);
+    transfer.download(4);
+    transfer.awaitDownload();
 
     assertThat(transfer.reserve(4).getInt()).isEqualTo(2);
   }
@@ -195,7 +196,8 @@ class EmulatorTest {
     transfer.upload(bytes);
     kernels.launch(
         "reverse", 1, 1, new Arguments().pointer(transfer.address()).int32(count).int32(mistake));
-    transfer.downloadAndWait(bytes);
+    transfer.download(bytes);
+    transfer.awaitDownload();
     int[] result = new int[count];
     values.get(result);
     return result;

@@ -1,5 +1,6 @@
 package org.detbs.cuda;
 
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.detbs.cuda.CudaSelectorContract.DEFAULTS;
@@ -14,6 +15,7 @@ import com.sun.jna.Pointer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 import org.detbs.cuda.LogitsTensor.Format;
@@ -31,6 +33,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Selectors on the CPU, over logits on a device. */
 @OnEmulator
@@ -83,6 +86,25 @@ class LogitsReaderTest {
         .usingRecursiveComparison()
         .withEqualsForType((a, b) -> a.floatValue() == b.floatValue(), Float.class)
         .isEqualTo(List.of(host.blockMaxima()));
+  }
+
+  @ParameterizedTest(name = "{0} tokens left")
+  @ValueSource(ints = {0, 1, 5, 2500})
+  void scansAsTheHostDoesWhenMostTokensAreMaskedAndTheRestAreUnlikely(int left) {
+    Random random = new Random(left);
+    int size = 5000;
+    float[][] rows = new float[1][size];
+    Set<Integer> allowed = random.ints(0, size).distinct().limit(left).boxed().collect(toSet());
+    for (int v = 0; v < size; v++) {
+      rows[0][v] = (float) random.nextGaussian() - (allowed.contains(v) ? 200 : 0);
+    }
+    int[][] masked = {IntStream.range(0, size).filter(v -> !allowed.contains(v)).toArray()};
+    int[][] skipped = {{}};
+
+    assertThat(lend(rows, 0.7).scan(4, masked, skipped))
+        .usingRecursiveComparison()
+        .withEqualsForType((a, b) -> a.equals(b) || Math.abs(a - b) < 1e-6, Double.class)
+        .isEqualTo(HostLogits.of(rows, size, 0.7).scan(4, masked, skipped));
   }
 
   @ParameterizedTest

@@ -1,0 +1,26 @@
+package org.detbs.cuda;
+
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * The most memory that has been in use on each device, as nvidia-smi counts it: libtorch's cache,
+ * the CUDA context and other processes included. The driver is asked just before each batch frees
+ * its memory. Nothing shrinks during a batch, as libtorch keeps the tensors that it has freed.
+ */
+public final class PeakMemory {
+  private static final Map<Integer, Long> BY_ORDINAL = new ConcurrentHashMap<>();
+
+  private PeakMemory() {}
+
+  /** Returns a device's peak since the last call, if a model has run a batch on it since. */
+  public static OptionalLong takeAndReset(int ordinal) {
+    Long peak = BY_ORDINAL.remove(ordinal);
+    return peak == null ? OptionalLong.empty() : OptionalLong.of(peak);
+  }
+
+  static void observe(Gpu gpu) {
+    BY_ORDINAL.merge(gpu.card().ordinal(), gpu.card().bytes() - gpu.freeBytes(), Math::max);
+  }
+}
