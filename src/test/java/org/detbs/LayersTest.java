@@ -23,7 +23,7 @@ class LayersTest {
   @CsvSource({
     "search, ''",
     "select, org.detbs.search org.ejml..",
-    "eval, org.detbs com.google.gson.. org.jfree.. org.apache.batik.. javax.. org.w3c..",
+    "eval, org.detbs org.detbs.text com.google.gson.. org.jfree.. org.apache.batik.. javax.. org.w3c..",
     "cases, org.detbs.search org.detbs.select com.google.gson..",
     "text, ai.djl.huggingface.tokenizers.jni ai.djl.sentencepiece ai.djl.engine com.google.gson..",
     "checkpoint, org.detbs.text com.google.gson.. org.apache.commons.compress..",

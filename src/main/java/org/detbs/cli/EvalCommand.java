@@ -1,5 +1,24 @@
 package org.detbs.cli;
 
+import static org.detbs.eval.Measure.ACCEPTED;
+import static org.detbs.eval.Measure.CHRF;
+import static org.detbs.eval.Measure.CORPUS_BLEU;
+import static org.detbs.eval.Measure.D1;
+import static org.detbs.eval.Measure.D2;
+import static org.detbs.eval.Measure.D3;
+import static org.detbs.eval.Measure.D4;
+import static org.detbs.eval.Measure.DIVERSITY;
+import static org.detbs.eval.Measure.MAX_BLEU;
+import static org.detbs.eval.Measure.MEAN_BLEU;
+import static org.detbs.eval.Measure.MEDIAN_BLEU;
+import static org.detbs.eval.Measure.MIN_BLEU;
+import static org.detbs.eval.Measure.OVERLAP;
+import static org.detbs.eval.Measure.PAIRWISE_BLEU;
+import static org.detbs.eval.Measure.REPEATED;
+import static org.detbs.eval.Measure.UNFINISHED;
+import static org.detbs.eval.Measure.WEIGHTED_F1;
+import static org.detbs.eval.Measure.WEIGHTED_RECALL;
+
 import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -8,6 +27,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.SortedMap;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.detbs.cli.flags.EncodingFlag;
 import org.detbs.cli.flags.FormatFlag;
@@ -19,6 +39,8 @@ import org.detbs.corpus.input.Input;
 import org.detbs.corpus.input.InputException;
 import org.detbs.corpus.input.Layout;
 import org.detbs.eval.Evaluation;
+import org.detbs.eval.Evaluator;
+import org.detbs.eval.Measure;
 import org.detbs.eval.OutputReader;
 import org.detbs.eval.OutputSet;
 import picocli.CommandLine.Command;
@@ -32,7 +54,7 @@ final class EvalCommand implements Callable<Integer> {
   @Parameters(
       paramLabel = "HYPOTHESES",
       description =
-          "A decoder's output in the jsonl, Moses or fairseq format, or - for standard input. --encoding does not apply to it.")
+          "A decoder's output in the jsonl, Moses (or Marian) or fairseq format, or - for standard input. --encoding does not apply to it.")
   Path hypotheses;
 
   @Mixin ReferenceFlags references;
@@ -51,8 +73,11 @@ final class EvalCommand implements Callable<Integer> {
     Input decoded = EncodingFlag.input(hypotheses, null, Layout.longText(), console);
     List<Input> inputs = references.inputs(encoding, console);
     output.check(output.ifExists(), Stream.concat(Stream.of(decoded), inputs.stream()).toList());
-    List<List<String>> wanted = references.read(inputs);
-    Evaluation evaluation = Evaluation.of(sets(decoded, wanted), wanted);
+    Evaluator evaluator = references.read(inputs, console);
+    List<OutputSet> sets = sets(decoded, evaluator.references());
+    ReferenceFlags.warnOfOtherPrompts(
+        evaluator, sets.stream().map(OutputSet::source).toList(), console);
+    Evaluation evaluation = evaluator.measure(sets);
     try (StreamSink out = output.stream(console, 1)) {
       out.print(format.isJsonl(output) ? json(evaluation) : text(evaluation));
     }
@@ -75,7 +100,7 @@ final class EvalCommand implements Callable<Integer> {
       }
     }
     int extra = byId.tailMap(wanted.size()).size();
-    references.requireCount(decoded, sets.size() + extra, wanted);
+    references.requireCount(decoded, sets.size() + extra, wanted.size());
     if (extra > 0) {
       throw new InputException(
           decoded.name()
@@ -105,21 +130,23 @@ final class EvalCommand implements Callable<Integer> {
   }
 
   private static String text(Evaluation e) {
+    Function<Measure, String> show = measure -> measure.format(e.get(measure));
+    String accepted =
+        ("accepted         " + show.apply(ACCEPTED) + " a set, weighted recall ")
+            + (show.apply(WEIGHTED_RECALL) + ", weighted F1 " + show.apply(WEIGHTED_F1) + "\n");
     return ("sentences        " + e.sentences() + "\n")
-        + ("sentence BLEU    min " + show(e, "minBleu", 2))
-        + (", median " + show(e, "medianBleu", 2) + ", max " + show(e, "maxBleu", 2) + "\n")
-        + ("diversity        " + show(e, "diversity", 3))
-        + (" (d1 " + show(e, "d1", 3) + ", d2 " + show(e, "d2", 3))
-        + (", d3 " + show(e, "d3", 3) + ", d4 " + show(e, "d4", 3) + ")\n")
-        + ("pairwise BLEU    " + show(e, "pairwiseBleu", 2) + "\n")
-        + ("first output     BLEU " + show(e, "corpusBleu", 2) + ", chrF " + show(e, "chrf", 2))
-        + ("\nrepeated         " + percent(e.get("repeated")))
-        + ("\nunfinished       " + percent(e.get("unfinished")) + "\n");
-  }
-
-  private static String show(Evaluation evaluation, String measure, int places) {
-    double value = evaluation.get(measure);
-    return Double.isNaN(value) ? "n/a" : String.format(Locale.ROOT, "%." + places + "f", value);
+        + ("sentence BLEU    min " + show.apply(MIN_BLEU) + ", median " + show.apply(MEDIAN_BLEU))
+        + (", max " + show.apply(MAX_BLEU) + "\n")
+        + ("diversity        " + show.apply(DIVERSITY))
+        + (" (d1 " + show.apply(D1) + ", d2 " + show.apply(D2))
+        + (", d3 " + show.apply(D3) + ", d4 " + show.apply(D4) + ")\n")
+        + ("pairwise BLEU    " + show.apply(PAIRWISE_BLEU) + "\n")
+        + ("first output     BLEU " + show.apply(CORPUS_BLEU) + ", chrF " + show.apply(CHRF) + "\n")
+        + ("repeated         " + percent(e.get(REPEATED)) + "\n")
+        + ("unfinished       " + percent(e.get(UNFINISHED)) + "\n")
+        + ("mean BLEU        " + show.apply(MEAN_BLEU) + "\n")
+        + ("overlap          " + show.apply(OVERLAP) + "\n")
+        + (e.measures().containsKey(ACCEPTED) ? accepted : "");
   }
 
   private static String percent(double share) {

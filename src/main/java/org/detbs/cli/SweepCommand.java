@@ -6,10 +6,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
@@ -21,14 +23,20 @@ import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.flags.SearchFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.input.InputException;
+import org.detbs.corpus.resume.Fingerprints;
+import org.detbs.eval.AcceptedList;
+import org.detbs.eval.Axes;
+import org.detbs.eval.BleuTokenizer;
 import org.detbs.eval.Evaluation;
 import org.detbs.eval.Experiment;
 import org.detbs.eval.Figure;
+import org.detbs.eval.Measure;
 import org.detbs.eval.Point;
 import org.detbs.eval.Series;
 import org.detbs.eval.Setting;
 import org.detbs.eval.SweepFolder;
 import org.detbs.eval.Tables;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -68,7 +76,7 @@ final class SweepCommand implements Callable<Integer> {
       description =
           "A series, with its usual temperatures or weights or with those given; repeat it for"
               + " several. By default: beam, stochastic, diverse, additive, product. Others: paper,"
-              + " authors, oversample, diverse-mbr.")
+              + " authors, oversample, diverse-mbr, weighted-mbr.")
   List<String> series = Series.USUAL.stream().map(Series::id).toList();
 
   @Option(names = "--ngram", paramLabel = "N", description = "The kernel's n (default: 2).")
@@ -96,25 +104,44 @@ final class SweepCommand implements Callable<Integer> {
                     .strategy(Strategy.determinantal().withNgram(ngram).withDecay(decay))
                     .build());
     List<Setting> settings = Flags.checked(command, () -> settings(base));
+    Axes axes = Flags.checked(command, () -> experiment.axes(Collections.min(beamSizes)));
     ExperimentFlags.Corpus corpus = experiment.read(console);
     try (Decoder decoder = Decoder.load(model.checkpoint(), model.options())) {
-      SweepFolder folder =
-          open(SettingsRecorder.ofSweep(command, corpus, model.checkpoint(), base));
-      return report(measure(settings, base, corpus, decoder, folder));
+      SweepFolder folder = open(inputs(corpus, base));
+      return report(measure(settings, base, axes, corpus, decoder, folder), axes);
     }
   }
 
-  /** Returns a point for each setting, and measures those that the folder lacks. */
+  /** Returns what must be the same in a folder that is used again. */
+  private Map<String, String> inputs(ExperimentFlags.Corpus corpus, DecodeOptions base)
+      throws IOException {
+    Map<String, String> inputs =
+        new TreeMap<>(SettingsRecorder.ofSweep(command, corpus, model.checkpoint(), base));
+    // These only choose among a point's measures, and each point records its accepted lists.
+    inputs.keySet().removeAll(List.of("--measure", "--against", "--accepted"));
+    inputs.remove("--tokenizer", BleuTokenizer.V13A.id()); // The default is never recorded.
+    return inputs;
+  }
+
+  /**
+   * Returns a point for each setting, and measures those that the folder lacks in whole or part.
+   */
   private List<Point> measure(
       List<Setting> settings,
       DecodeOptions base,
+      Axes axes,
       ExperimentFlags.Corpus corpus,
       Decoder decoder,
       SweepFolder folder)
       throws IOException {
     Map<Setting, Evaluation> measured = new HashMap<>();
+    String lists = fingerprint(corpus.evaluator().accepted());
     for (Setting setting : settings) {
-      folder.find(setting).ifPresent(kept -> measured.put(setting, kept));
+      folder
+          .find(setting, lists)
+          .filter(kept -> Tables.canUse(kept, axes, settings))
+          .filter(kept -> lists == null || kept.measures().containsKey(Measure.ACCEPTED))
+          .ifPresent(kept -> measured.put(setting, kept));
     }
     List<Setting> left = settings.stream().filter(s -> !measured.containsKey(s)).toList();
     experiment.messages.tell(
@@ -123,10 +150,10 @@ final class SweepCommand implements Callable<Integer> {
     try (Trials trials =
         new Trials(
             console, experiment.messages, decoder, corpus.sources(), Experiment.passes(left))) {
-      Experiment bench = new Experiment(trials::decode, corpus.references());
+      Experiment bench = new Experiment(trials::decode, corpus.evaluator());
       for (Setting setting : left) {
         Evaluation result = bench.measure(setting, base);
-        folder.keep(setting, result);
+        folder.keep(setting, result, lists);
         measured.put(setting, result);
       }
     }
@@ -135,20 +162,27 @@ final class SweepCommand implements Callable<Integer> {
         .toList();
   }
 
-  private int report(List<Point> points) throws IOException {
-    String tables = Tables.markdown(points);
+  private static @Nullable String fingerprint(List<AcceptedList> lists) throws IOException {
+    return lists.isEmpty()
+        ? null
+        : Fingerprints.of(
+            lists.stream().map(list -> new TreeMap<>(list.weights()).toString()).toList());
+  }
+
+  private int report(List<Point> points, Axes axes) throws IOException {
+    String tables = Tables.markdown(points, axes);
     Files.writeString(output.resolve("results.csv"), Tables.csv(points));
     Files.writeString(output.resolve("tables.md"), tables);
 
-    boolean drawn = draw(points);
+    boolean drawn = draw(points, axes);
     console.print(tables);
     return drawn ? ExitStatus.DONE : ExitStatus.FAILED;
   }
 
-  private boolean draw(List<Point> points) throws IOException {
+  private boolean draw(List<Point> points, Axes axes) throws IOException {
     System.setProperty("java.awt.headless", "true");
     try {
-      Figure figure = new Figure(points);
+      Figure figure = new Figure(points, axes);
       figure.writeSvg(output.resolve("figure.svg"));
       figure.writePng(output.resolve("figure.png"));
       return true;

@@ -3,8 +3,9 @@ package org.detbs.cli;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Determinantal;
@@ -15,8 +16,11 @@ import org.detbs.cli.flags.Flags;
 import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.flags.SearchFlags;
 import org.detbs.cli.progress.Console;
+import org.detbs.eval.Axes;
 import org.detbs.eval.Experiment;
+import org.detbs.eval.Measure;
 import org.detbs.eval.Tuner;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -25,7 +29,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
     description =
-        "Finds the most diverse settings for this model within a loss of BLEU, and prints them as"
+        "Finds the most diverse settings for this model within a loss of quality, and prints them as"
             + " flags for decode.",
     footer =
         "%nExample:%n  detbs tune -m demo examples/de.txt --reference examples/en.txt --max-loss 2")
@@ -42,9 +46,11 @@ final class TuneCommand implements Callable<Integer> {
 
   @Option(
       names = "--max-loss",
-      paramLabel = "BLEU",
-      description = "How far median BLEU may fall below beam search's (default: 1).")
-  double maxLoss = 1;
+      paramLabel = "LOSS",
+      description =
+          "How far the quality may fall below beam search's (default: 1 for BLEU and chrF, 0.1 for"
+              + " accepted, 0.01 for a share).")
+  @Nullable Double maxLoss;
 
   @Option(
       names = "--ngram",
@@ -71,6 +77,8 @@ final class TuneCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     DecodeOptions base = Flags.checked(command, this::base);
+    Axes axes = Flags.checked(command, () -> experiment.axes(beamSize));
+    double loss = Flags.checked(command, () -> loss(axes.quality()));
     ExperimentFlags.Corpus corpus = experiment.read(console);
     Tuner.Result result;
     try (Decoder decoder = Decoder.load(model.checkpoint(), model.options());
@@ -81,35 +89,42 @@ final class TuneCommand implements Callable<Integer> {
                 decoder,
                 corpus.sources(),
                 Tuner.trials(ngrams, decays))) {
-      Experiment bench = new Experiment(trials::decode, corpus.references());
+      Experiment bench = new Experiment(trials::decode, corpus.evaluator());
       Tuner tuner =
-          new Tuner(strategy -> bench.measure(base.toBuilder().strategy(strategy).build()));
-      result = tuner.tune(ngrams, decays, maxLoss);
+          new Tuner(
+              Strategy.determinantal(),
+              axes,
+              strategy -> bench.measure(base.toBuilder().strategy(strategy).build()));
+      result = tuner.tune(ngrams, decays, loss);
     }
-    tell("beam search", result.beam());
-    tell("the best within a loss of " + plain(maxLoss), result.best());
+    tell("beam search", result.beam(), axes);
+    tell("the best within a loss of " + plain(loss), result.best(), axes);
     console.print("-k " + beamSize + " " + flags(result.best().strategy()) + "\n");
     return ExitStatus.DONE;
   }
 
-  private DecodeOptions base() {
-    if (!(maxLoss >= 0 && maxLoss <= 100)) {
-      throw new IllegalArgumentException("--max-loss must be from 0 to 100, not " + maxLoss);
+  private double loss(Measure quality) {
+    double loss = maxLoss == null ? quality.smallStep() : maxLoss;
+    double greatest = quality == Measure.ACCEPTED ? beamSize : quality.greatest();
+    if (!(loss >= 0 && loss <= greatest)) {
+      throw new IllegalArgumentException(
+          "--max-loss must be from 0 to " + plain(greatest) + ", not " + loss);
     }
+    return loss;
+  }
+
+  private DecodeOptions base() {
     ngrams.forEach(Strategy.determinantal()::withNgram); // Refuse a bad one before the work.
     decays.forEach(Strategy.determinantal()::withDecay);
     return search.builder().beamSize(beamSize).build();
   }
 
-  private void tell(String subject, Tuner.Trial trial) {
-    experiment.messages.tell(
-        console,
-        String.format(
-            Locale.ROOT,
-            "%s: median BLEU %.2f, diversity %.3f",
-            subject,
-            trial.medianBleu(),
-            trial.diversity()));
+  private void tell(String subject, Tuner.Trial trial, Axes axes) {
+    String values =
+        Stream.of(axes.quality(), axes.diversity())
+            .map(measure -> measure.label() + " " + measure.format(trial.evaluation().get(measure)))
+            .collect(Collectors.joining(", "));
+    experiment.messages.tell(console, subject + ": " + values);
   }
 
   private static String flags(Strategy strategy) {

@@ -3,20 +3,21 @@ package org.detbs.eval;
 import java.util.Comparator;
 import java.util.List;
 
-/** BLEU from 0 to 100, with sacreBLEU's defaults: 13a tokens, case kept, exponential smoothing. */
+/** BLEU from 0 to 100, with sacreBLEU's defaults: case kept, and exponential smoothing. */
 final class Bleu {
   private final long[] matches = new long[Ngrams.WORD_ORDER + 1]; // by n
   private final long[] totals = new long[Ngrams.WORD_ORDER + 1];
   private long referenceLength;
 
-  /** Leaves out the orders for which the output is too short. */
+  /** Returns sentence BLEU, which leaves out the orders for which the output is too short. */
   static double sentence(Ngrams output, List<Ngrams> references) {
     Bleu bleu = new Bleu();
     bleu.add(output, references);
     return bleu.score(Math.min(Ngrams.WORD_ORDER, output.length()));
   }
 
-  void add(Ngrams output, List<Ngrams> references) {
+  /** Adds an output to the corpus. Several threads may call it. */
+  synchronized void add(Ngrams output, List<Ngrams> references) {
     for (int n = 1; n <= Ngrams.WORD_ORDER; n++) {
       matches[n] += output.matches(n, references);
       totals[n] += output.total(n);

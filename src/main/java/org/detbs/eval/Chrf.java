@@ -11,7 +11,7 @@ final class Chrf {
   private final long[] references = new long[ORDER + 1];
   private final long[] matches = new long[ORDER + 1];
 
-  /** Adds an output, held against the reference that suits it best. */
+  /** Adds an output, compared with the reference that scores it highest. Thread-safe. */
   void add(String text, List<String> referenceTexts) {
     Ngrams output = Ngrams.ofCharacters(text, ORDER);
     Ngrams best = output;
@@ -28,7 +28,7 @@ final class Chrf {
     add(output, best);
   }
 
-  private void add(Ngrams output, Ngrams reference) {
+  private synchronized void add(Ngrams output, Ngrams reference) {
     for (int n = 1; n <= Math.min(ORDER, reference.length()); n++) {
       outputs[n] += output.total(n);
       references[n] += reference.total(n);

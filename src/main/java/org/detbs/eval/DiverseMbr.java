@@ -1,6 +1,7 @@
 package org.detbs.eval;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.detbs.Hypothesis;
@@ -15,17 +16,26 @@ final class DiverseMbr {
   private final double[][] utility; // [output, reference]
   private final double[] expected;
 
-  DiverseMbr(List<Hypothesis> candidates) {
+  /**
+   * Computes the utilities, which serve every weight of diversity.
+   *
+   * @param weighted whether an output's utility is its expectation under the model's probabilities,
+   *     itself included, rather than its plain mean against the other candidates
+   */
+  DiverseMbr(List<Hypothesis> candidates, boolean weighted, BleuTokenizer tokenizer) {
     this.candidates = candidates;
-    List<Ngrams> words = candidates.stream().map(c -> Ngrams.ofWords(c.text())).toList();
+    List<Ngrams> words = candidates.stream().map(c -> Ngrams.ofWords(c.text(), tokenizer)).toList();
     int n = words.size();
+    double best = candidates.stream().mapToDouble(Hypothesis::logProb).max().orElse(0);
+    double[] odds = candidates.stream().mapToDouble(c -> Math.exp(c.logProb() - best)).toArray();
+    double total = Arrays.stream(odds).sum();
     utility = new double[n][n];
     expected = new double[n];
     for (int i = 0; i < n; i++) {
       for (int j = 0; j < n; j++) {
-        if (i != j) {
+        if (weighted || i != j) {
           utility[i][j] = Bleu.sentence(words.get(i), List.of(words.get(j)));
-          expected[i] += utility[i][j] / (n - 1);
+          expected[i] += weighted ? utility[i][j] * odds[j] / total : utility[i][j] / (n - 1);
         }
       }
     }

@@ -4,6 +4,7 @@ import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
+import com.google.gson.JsonPrimitive;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,14 +14,8 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads decoders' output: our JSON Lines, Moses n-best lists, and fairseq's log. */
+/** Reads decoders' output: our JSON Lines, Moses's and Marian's n-best lists, and fairseq's log. */
 public final class OutputReader {
-  // The text takes all that the last two fields leave, since other decoders do not escape |||.
-  private static final Pattern MOSES =
-      Pattern.compile(
-          "(\\d{1,9}) \\|\\|\\| ?(.*?) ?\\|\\|\\|([^|]*=[^|]*)\\|\\|\\|(.*)", Pattern.DOTALL);
-  private static final Pattern MOSES_BARE =
-      Pattern.compile("(\\d{1,9}) \\|\\|\\| ?(.*?)(?: ?\\|\\|\\|[^|]*){0,2}", Pattern.DOTALL);
   private static final Pattern FAIRSEQ =
       Pattern.compile("([SHD])-(\\d{1,9})(?:\t([^\t]*)(?:\t(.*))?)?", Pattern.DOTALL);
 
@@ -36,8 +31,8 @@ public final class OutputReader {
     String first = lines.stream().filter(line -> !line.isBlank()).findFirst().orElse("");
     if (first.startsWith("{")) {
       return jsonLines(lines);
-    } else if (MOSES_BARE.matcher(first).matches()) {
-      return moses(lines);
+    } else if (NbestList.isEntry(first)) {
+      return sets(NbestList.read(lines));
     } else if (lines.stream().anyMatch(line -> FAIRSEQ.matcher(line).matches())) {
       return fairseq(lines);
     }
@@ -63,7 +58,9 @@ public final class OutputReader {
           unfinished += field(element.getAsJsonObject(), "finished").getAsBoolean() ? 0 : 1;
         }
         int id = field(record, "id").getAsInt();
-        if (id < 0 || sets.put(id, new OutputSet(texts, unfinished)) != null) {
+        String source =
+            record.get("source") instanceof JsonPrimitive text ? text.getAsString() : "";
+        if (id < 0 || sets.put(id, new OutputSet(texts, unfinished, source)) != null) {
           throw new IllegalArgumentException(
               "line " + (i + 1) + " has the id " + id + ", which is negative or came before");
         }
@@ -83,20 +80,6 @@ public final class OutputReader {
       throw new JsonParseException(name + " is missing");
     }
     return object.get(name);
-  }
-
-  private static SortedMap<Integer, OutputSet> moses(List<String> lines) {
-    Map<Integer, List<String>> texts = new HashMap<>();
-    for (int i = 0; i < lines.size(); i++) {
-      Matcher full = MOSES.matcher(lines.get(i));
-      Matcher line = full.matches() ? full : MOSES_BARE.matcher(lines.get(i));
-      if (line.matches()) {
-        add(texts, line.group(1), line.group(2).replace("&#124;", "|"));
-      } else if (!lines.get(i).isBlank()) {
-        throw new IllegalArgumentException("line " + (i + 1) + " is not 'id ||| text ||| ...'");
-      }
-    }
-    return sets(texts);
   }
 
   /** Takes the detokenised D lines, or the H lines if there are none. Other lines are its log. */

@@ -1,12 +1,4 @@
 package org.detbs.eval;
 
 /** A setting, and how it did. */
-public record Point(Setting setting, Evaluation evaluation) {
-  double diversity() {
-    return evaluation.get("diversity");
-  }
-
-  double medianBleu() {
-    return evaluation.get("medianBleu");
-  }
-}
+public record Point(Setting setting, Evaluation evaluation) {}

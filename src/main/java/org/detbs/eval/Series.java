@@ -20,7 +20,9 @@ public enum Series {
   /** What the authors' code does. */
   AUTHORS("the authors' code", "weight"),
   OVERSAMPLE("determinantal, oversampled", "weight"),
-  DIVERSE_MBR("diverse MBR", "weight");
+  DIVERSE_MBR("diverse MBR", "weight"),
+  /** Diverse MBR with its outputs weighted by their probabilities. */
+  WEIGHTED_MBR("weighted MBR", "weight");
 
   /** The paper's experiment, and our second objective. */
   public static final List<Series> USUAL = List.of(BEAM, STOCHASTIC, DIVERSE, ADDITIVE, PRODUCT);
@@ -42,6 +44,10 @@ public enum Series {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
+  boolean isMbr() {
+    return this == DIVERSE_MBR || this == WEIGHTED_MBR;
+  }
+
   /** Returns the parameter's usual values: the paper's, for the series that it has. */
   public List<Double> grid(int k) {
     DoubleStream tenths = IntStream.rangeClosed(1, 8).mapToDouble(i -> i / 10.0);
@@ -55,7 +61,7 @@ public enum Series {
           case ADDITIVE -> DoubleStream.concat(hundredths, DoubleStream.of(0.2, 0.3, 0.4));
           case PAPER, AUTHORS -> DoubleStream.of(0.01, 0.05, 0.1);
           case PRODUCT, OVERSAMPLE -> DoubleStream.of(0.25, 0.5, 1, 2, 3, 4);
-          case DIVERSE_MBR -> DoubleStream.of(0.1, 0.3, 0.5, 0.7, 1, 2);
+          case DIVERSE_MBR, WEIGHTED_MBR -> DoubleStream.of(0.1, 0.3, 0.5, 0.7, 1, 2);
         };
     return values.boxed().toList();
   }
@@ -82,7 +88,7 @@ public enum Series {
                       .withQuality(Determinantal.Quality.ABSOLUTE));
           case AUTHORS -> options.strategy(unfloored.withCandidates(Determinantal.Candidates.TOP));
           case OVERSAMPLE -> options.strategy(product.withOversample(BUDGET * k));
-          case DIVERSE_MBR -> options.beamSize(BUDGET * k).strategy(Strategy.beam());
+          case DIVERSE_MBR, WEIGHTED_MBR -> options.beamSize(BUDGET * k).strategy(Strategy.beam());
         };
     return chosen.build();
   }

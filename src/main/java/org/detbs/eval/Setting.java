@@ -14,6 +14,11 @@ public record Setting(int k, Series series, double value) {
     return series.options(base, k, value);
   }
 
+  /** Returns whether this is beam search at temperature 1, the baseline of a sweep. */
+  boolean isPlainBeam() {
+    return series == Series.BEAM && value == 1;
+  }
+
   String valueText() {
     return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
   }

@@ -9,7 +9,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -22,18 +25,27 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where a sweep keeps each point as it is measured, so that it can go on after a stop. {@code
  * sweep.json} says what was measured, and {@code points/} has a file for each setting. The names in
- * {@link Header} and {@link Kept} are the folder's format: docs/command-line.md.
+ * {@link Header} and {@link Kept} are the folder's format: docs/stability.md.
  */
 public record SweepFolder(Path folder) {
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
   private static final Gson GSON =
       new GsonBuilder().serializeNulls().disableHtmlEscaping().create();
 
   private record Header(int version, @Nullable Map<String, String> inputs) {}
 
-  /** JSON has no NaN, so a measure that is undefined is null. */
+  /**
+   * A point's file. JSON has no NaN, so a value that is undefined is null.
+   *
+   * @param bySentence each sentence's value of the measures other than median BLEU; the first
+   *     release did not write it
+   * @param acceptedLists the fingerprint of the lists that the point was measured against, if any
+   */
   private record Kept(
-      @Nullable Map<String, @Nullable Double> measures, double @Nullable [] medianBleus) {}
+      @Nullable Map<String, @Nullable Double> measures,
+      double @Nullable [] medianBleus,
+      @Nullable Map<String, @Nullable List<@Nullable Double>> bySentence,
+      @Nullable String acceptedLists) {}
 
   /**
    * Opens a folder that is new, empty, or from a sweep that had the same inputs or measured
@@ -61,19 +73,77 @@ public record SweepFolder(Path folder) {
     return new SweepFolder(folder);
   }
 
-  /** Returns nothing for a point that a power cut left damaged, so that it is measured again. */
-  public Optional<Evaluation> find(Setting setting) throws IOException {
+  /**
+   * Returns the names of the inputs that a folder of format version 1 lists. That version listed
+   * other files of a model than later ones do. Empty for any other folder, or one without points.
+   */
+  public static Optional<Set<String>> inputsOfVersion1(Path folder) throws IOException {
+    Path file = folder.resolve("sweep.json");
+    Path points = folder.resolve("points");
+    if (!Files.exists(file) || (Files.isDirectory(points) && !holds(points, point -> true))) {
+      return Optional.empty();
+    }
+    return Optional.ofNullable(read(file, Header.class))
+        .filter(header -> header.version() == 1)
+        .map(Header::inputs)
+        .map(Map::keySet);
+  }
+
+  /**
+   * Returns a stored point with the measures that it has, or nothing if its file is absent or
+   * damaged, as by a power cut.
+   *
+   * @param acceptedLists the fingerprint of the accepted lists in use, or null. Measures that were
+   *     taken against other lists are left out.
+   */
+  public Optional<Evaluation> find(Setting setting, @Nullable String acceptedLists)
+      throws IOException {
     Kept kept = Files.exists(file(setting)) ? read(file(setting), Kept.class) : null;
     if (kept == null || kept.measures() == null || kept.medianBleus() == null) {
       return Optional.empty();
     }
-    Map<String, Double> measures = new LinkedHashMap<>();
-    kept.measures().forEach((name, v) -> measures.put(name, v == null ? Double.NaN : v));
-    return Optional.of(new Evaluation(kept.medianBleus().length, measures, kept.medianBleus()));
+    int sentences = kept.medianBleus().length;
+    Map<Measure, Double> measures = new EnumMap<>(Measure.class);
+    Map<Measure, double[]> bySentence = new EnumMap<>(Measure.class);
+    bySentence.put(Measure.MEDIAN_BLEU, kept.medianBleus());
+    for (Measure measure : Measure.values()) {
+      boolean stale =
+          measure.needsAcceptedLists() && !Objects.equals(acceptedLists, kept.acceptedLists());
+      if (kept.measures().containsKey(measure.id()) && !stale) {
+        measures.put(measure, orNaN(kept.measures().get(measure.id())));
+        List<@Nullable Double> values =
+            kept.bySentence() == null ? null : kept.bySentence().get(measure.id());
+        if (values != null && values.size() == sentences) {
+          bySentence.put(measure, values.stream().mapToDouble(SweepFolder::orNaN).toArray());
+        }
+      }
+    }
+    return Optional.of(new Evaluation(sentences, measures, bySentence));
   }
 
-  public void keep(Setting setting, Evaluation evaluation) throws IOException {
-    write(file(setting), new Kept(evaluation.nullableMeasures(), evaluation.medianBleus()));
+  public void keep(Setting setting, Evaluation evaluation, @Nullable String acceptedLists)
+      throws IOException {
+    Map<String, @Nullable List<@Nullable Double>> bySentence = new LinkedHashMap<>();
+    evaluation
+        .bySentence()
+        .forEach((measure, values) -> bySentence.put(measure.id(), boxed(values)));
+    bySentence.remove(Measure.MEDIAN_BLEU.id());
+    double[] medianBleus = evaluation.bySentence().get(Measure.MEDIAN_BLEU);
+    write(
+        file(setting),
+        new Kept(evaluation.nullableMeasures(), medianBleus, bySentence, acceptedLists));
+  }
+
+  private static double orNaN(@Nullable Double value) {
+    return value == null ? Double.NaN : value;
+  }
+
+  private static List<@Nullable Double> boxed(double[] values) {
+    List<@Nullable Double> boxed = new ArrayList<>();
+    for (double value : values) {
+      boxed.add(Double.isNaN(value) ? null : value);
+    }
+    return boxed;
   }
 
   private Path file(Setting setting) {

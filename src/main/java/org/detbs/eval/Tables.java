@@ -1,5 +1,6 @@
 package org.detbs.eval;
 
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -7,47 +8,94 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A sweep's points as CSV, and its comparisons as Markdown. */
 public final class Tables {
-  private static final int RESAMPLES = 2000;
-  private static final double NEAR = 0.005; // of diversity
+  /**
+   * A measure at a point, or between two.
+   *
+   * @param bySentence null if the measure has no value for each sentence, or none was kept
+   */
+  private record Value(double mean, double @Nullable [] bySentence) {
+    static Value of(Point point, Measure measure) {
+      Evaluation evaluation = point.evaluation();
+      return new Value(evaluation.get(measure), evaluation.bySentence().get(measure));
+    }
 
-  private Tables() {}
+    /** Interpolates linearly: a share of 0 gives this value, and 1 the other. */
+    Value towards(Value other, double share) {
+      double[] from = bySentence;
+      double[] to = other.bySentence;
+      double[] between = null;
+      if (from != null && to != null) {
+        between = new double[from.length];
+        Arrays.setAll(between, s -> from[s] + share * (to[s] - from[s]));
+      }
+      return new Value(mean + share * (other.mean - mean), between);
+    }
+  }
+
+  private final Axes axes;
+  private final Map<Series, List<Point>> series; // of one k
+
+  private Tables(Axes axes, Map<Series, List<Point>> series) {
+    this.axes = axes;
+    this.series = series;
+  }
 
   public static String csv(List<Point> points) {
-    List<String> measures =
+    List<Measure> measures =
         points.stream()
-            .flatMap(p -> p.evaluation().measures().keySet().stream())
+            .flatMap(point -> point.evaluation().measures().keySet().stream())
             .distinct()
+            .sorted()
             .toList();
-    StringBuilder csv = new StringBuilder("k,series,parameter,value," + String.join(",", measures));
+    StringBuilder csv = new StringBuilder("k,series,parameter,value");
+    measures.forEach(measure -> csv.append(',').append(measure.id()));
     for (Point point : points) {
       Setting s = point.setting();
       csv.append('\n')
           .append(
               String.join(",", "" + s.k(), s.series().id(), s.series().parameter, s.valueText()));
-      for (String measure : measures) {
+      for (Measure measure : measures) {
         double value = point.evaluation().get(measure);
-        csv.append(',').append(Double.isNaN(value) ? "" : decimals(value, 4));
+        csv.append(',')
+            .append(Double.isNaN(value) ? "" : String.format(Locale.ROOT, "%.4f", value));
       }
     }
     return csv.append('\n').toString();
   }
 
-  public static String markdown(List<Point> points) {
-    StringBuilder text = new StringBuilder();
+  public static String markdown(List<Point> points, Axes axes) {
+    List<String> parts = new ArrayList<>();
     byK(points)
         .forEach(
             (k, series) -> {
-              text.append("## k = ").append(k).append("\n\n").append(coverage(series));
-              equalDiversity(series).ifPresent(table -> text.append('\n').append(table));
-              text.append('\n');
+              Tables tables = new Tables(axes, series);
+              parts.add("## k = " + k + "\n");
+              parts.add(tables.equalQuality());
+              tables.equalDiversity().ifPresent(parts::add);
+              tables.overBeamSearch().ifPresent(parts::add);
             });
-    return text.toString().stripTrailing() + "\n";
+    return String.join("\n", parts);
+  }
+
+  /**
+   * Returns whether a stored point has all that the tables of these settings need: both measures,
+   * and each sentence's quality if a table will give intervals for it.
+   */
+  public static boolean canUse(Evaluation stored, Axes axes, List<Setting> settings) {
+    boolean intervals =
+        axes.quality().isKeptBySentence()
+            && settings.size() > 1
+            && settings.stream().anyMatch(s -> s.series() == Series.DIVERSE || s.isPlainBeam());
+    return stored.measures().containsKey(axes.quality())
+        && stored.measures().containsKey(axes.diversity())
+        && (!intervals || stored.bySentence().containsKey(axes.quality()));
   }
 
   /** Groups points by k and series, each series in the order of its parameter. */
@@ -62,127 +110,159 @@ public final class Tables {
                     point -> point.setting().series(), TreeMap::new, Collectors.toList())));
   }
 
-  /** The paper's table: each series' most diverse point within 1 of the best median BLEU. */
-  private static String coverage(Map<Series, List<Point>> series) {
-    double best =
-        series.values().stream()
-            .flatMap(List::stream)
-            .mapToDouble(Point::medianBleu)
-            .max()
-            .orElse(0);
-    List<String> rows = new ArrayList<>();
-    series.forEach(
-        (name, points) ->
-            rows.add(
-                points.stream()
-                    .filter(point -> point.medianBleu() >= best - 1)
-                    .max(Comparator.comparingDouble(Point::diversity))
-                    .map(Tables::coverageRow)
-                    .orElse(row(name.label, "none", "", "", "", "", "", ""))));
-    return "The most diverse setting within 1 point of the best median BLEU ("
-        + decimals(best, 2)
-        + "):\n\n"
-        + table(rows, "series", "setting", "median BLEU", "d1", "d2", "d3", "d4", "mean");
-  }
-
-  private static String coverageRow(Point point) {
-    Series series = point.setting().series();
-    List<String> cells = new ArrayList<>();
-    cells.add(series.label);
-    cells.add(series.parameter + " " + point.setting().valueText());
-    cells.add(decimals(point.medianBleu(), 2));
-    for (String measure : List.of("d1", "d2", "d3", "d4", "diversity")) {
-      cells.add(decimals(point.evaluation().get(measure), 3));
+  /** The paper's table: each series' most diverse point whose quality is close to the best. */
+  private String equalQuality() {
+    Measure quality = axes.quality();
+    Evaluation best =
+        points()
+            .map(Point::evaluation)
+            .max(Comparator.comparingDouble(axes::qualityOf))
+            .orElseThrow();
+    boolean ngrams = axes.diversity() == Measure.DIVERSITY;
+    List<Measure> columns = new ArrayList<>(List.of(quality));
+    columns.addAll(ngrams ? List.of(Measure.D1, Measure.D2, Measure.D3, Measure.D4) : List.of());
+    columns.add(axes.diversity());
+    List<String> header = new ArrayList<>(List.of("series", "setting"));
+    columns.forEach(measure -> header.add(measure.label()));
+    if (ngrams) {
+      header.set(header.size() - 1, "mean");
     }
-    return row(cells.toArray(String[]::new));
+
+    List<List<String>> rows = new ArrayList<>();
+    double lowest = axes.qualityOf(best) - quality.smallStep();
+    series.forEach(
+        (name, points) -> {
+          Optional<Point> chosen =
+              points.stream()
+                  .filter(point -> axes.qualityOf(point.evaluation()) >= lowest)
+                  .max(Comparator.comparingDouble(point -> axes.diversityOf(point.evaluation())));
+          List<String> row =
+              new ArrayList<>(List.of(name.label, chosen.map(Tables::setting).orElse("none")));
+          columns.forEach(
+              m -> row.add(chosen.map(p -> m.format(p.evaluation().get(m))).orElse("")));
+          rows.add(row);
+        });
+    String step = BigDecimal.valueOf(quality.smallStep()).stripTrailingZeros().toPlainString();
+    return ("The most diverse setting within " + (step.equals("1") ? "1 point" : step))
+        + (" of the best " + quality.label() + " (" + quality.format(best.get(quality)) + "):\n\n")
+        + table(header, rows);
   }
 
   /** Compares the series at the diversity of diverse beam search's greatest weight. */
-  private static Optional<String> equalDiversity(Map<Series, List<Point>> series) {
+  private Optional<String> equalDiversity() {
     List<Point> diverse = series.get(Series.DIVERSE);
     if (diverse == null) {
       return Optional.empty();
     }
+    Measure quality = axes.quality();
     Point anchor = diverse.get(diverse.size() - 1);
-    Optional<double[]> stochastic =
-        at(anchor.diversity(), series.getOrDefault(Series.STOCHASTIC, List.of()));
-    List<String> rows = new ArrayList<>();
+    double diversity = axes.diversityOf(anchor.evaluation());
+    Optional<Value> stochastic = at(diversity, series.getOrDefault(Series.STOCHASTIC, List.of()));
+    List<List<String>> rows = new ArrayList<>();
     series.forEach(
         (name, points) ->
             rows.add(
-                at(anchor.diversity(), name == Series.DIVERSE ? List.of(anchor) : points)
+                at(diversity, name == Series.DIVERSE ? List.of(anchor) : points)
                     .map(
                         own ->
-                            row(
+                            List.of(
                                 name.label,
-                                decimals(Arrays.stream(own).average().orElse(0), 2),
-                                gain(own, anchor.evaluation().medianBleus()),
-                                stochastic.map(theirs -> gain(own, theirs)).orElse("")))
-                    .orElse(row(name.label, "its grid does not span this diversity", "", ""))));
+                                quality.format(own.mean()),
+                                gain(quality, own, Value.of(anchor, quality)),
+                                stochastic.map(theirs -> gain(quality, own, theirs)).orElse("")))
+                    .orElse(List.of(name.label, "its grid does not span this diversity", "", ""))));
+    Measure against = axes.diversity();
     return Optional.of(
-        ("Median BLEU at a diversity of " + decimals(anchor.diversity(), 3))
-            + (", that of diverse beam search with weight " + anchor.setting().valueText())
+        ("Where " + against.label() + " is " + against.format(anchor.evaluation().get(against)))
+            + (", as for diverse beam search with weight " + anchor.setting().valueText())
             + ".\nValues between two settings are interpolated; intervals are 95%, from a paired"
             + " bootstrap over sentences.\n\n"
-            + table(rows, "series", "median BLEU", "over diverse", "over stochastic"));
+            + table(List.of("series", quality.label(), "over diverse", "over stochastic"), rows));
+  }
+
+  /** Compares every point with plain beam search, if that was measured. */
+  private Optional<String> overBeamSearch() {
+    Optional<Point> found = points().filter(point -> point.setting().isPlainBeam()).findFirst();
+    if (found.isEmpty() || points().count() == 1) {
+      return Optional.empty();
+    }
+    List<List<String>> rows = new ArrayList<>();
+    for (Point point : points().toList()) {
+      List<String> row = new ArrayList<>(List.of(point.setting().series().label, setting(point)));
+      for (Measure measure : List.of(axes.quality(), axes.diversity())) {
+        row.add(measure.format(point.evaluation().get(measure)));
+        row.add(gain(measure, Value.of(point, measure), Value.of(found.get(), measure)));
+      }
+      rows.add(row);
+    }
+    String over = "over beam search";
+    return Optional.of(
+        "Each setting against beam search, with 95% intervals from a paired bootstrap:\n\n"
+            + table(
+                List.of(
+                    "series",
+                    "setting",
+                    axes.quality().label(),
+                    over,
+                    axes.diversity().label(),
+                    over),
+                rows));
   }
 
   /**
-   * Returns each sentence's median BLEU where a series first passes a diversity, or else at a point
-   * that is just beyond it, which is no flattery.
+   * Returns the quality where a series first passes a diversity. Failing that, it takes a point
+   * that is slightly more diverse, which can only understate the series' quality.
    */
-  static Optional<double[]> at(double diversity, List<Point> points) {
+  private Optional<Value> at(double diversity, List<Point> points) {
     for (int i = 0; i < points.size(); i++) {
       Point from = points.get(i);
       Point to = points.get(Math.min(i + 1, points.size() - 1));
-      double gap = diversity - from.diversity();
-      double share = gap == 0 ? 0 : gap / (to.diversity() - from.diversity());
+      double start = axes.diversityOf(from.evaluation());
+      double gap = diversity - start;
+      double share = gap == 0 ? 0 : gap / (axes.diversityOf(to.evaluation()) - start);
       if (share >= 0 && share <= 1) {
-        double[] a = from.evaluation().medianBleus();
-        double[] b = to.evaluation().medianBleus();
-        double[] between = new double[a.length];
-        Arrays.setAll(between, s -> a[s] + share * (b[s] - a[s]));
-        return Optional.of(between);
+        return Optional.of(
+            Value.of(from, axes.quality()).towards(Value.of(to, axes.quality()), share));
       }
     }
+    double near = axes.diversity().smallStep() / 2;
     return points.stream()
-        .filter(point -> point.diversity() >= diversity && point.diversity() <= diversity + NEAR)
+        .filter(point -> axes.diversityOf(point.evaluation()) >= diversity)
+        .filter(point -> axes.diversityOf(point.evaluation()) <= diversity + near)
         .findFirst()
-        .map(point -> point.evaluation().medianBleus());
+        .map(point -> Value.of(point, axes.quality()));
   }
 
-  /** Returns the mean difference and its interval. */
-  static String gain(double[] own, double[] other) {
-    if (Arrays.equals(own, other)) {
+  /** Returns the difference, with its interval if both have a value for each sentence. */
+  private static String gain(Measure measure, Value own, Value other) {
+    double[] ours = own.bySentence();
+    double[] theirs = other.bySentence();
+    double difference = own.mean() - other.mean();
+    if (Double.isNaN(difference) || (difference == 0 && Arrays.equals(ours, theirs))) {
       return "";
+    } else if (ours == null || theirs == null) {
+      return measure.formatSigned(difference);
     }
-    double[] differences = new double[own.length];
-    Arrays.setAll(differences, s -> own[s] - other[s]);
-    SplittableRandom random = new SplittableRandom(1);
-    double[] means = new double[RESAMPLES];
-    Arrays.setAll(
-        means,
-        i ->
-            random.ints(own.length, 0, own.length).mapToDouble(s -> differences[s]).sum()
-                / own.length);
-    Arrays.sort(means);
-    return String.format(
-        Locale.ROOT,
-        "%+.2f (%+.2f to %+.2f)",
-        Arrays.stream(differences).average().orElse(0),
-        means[RESAMPLES / 40],
-        means[RESAMPLES - 1 - RESAMPLES / 40]);
+    Bootstrap.Interval interval = Bootstrap.difference(ours, theirs);
+    return (measure.formatSigned(interval.mean()) + " (" + measure.formatSigned(interval.low()))
+        + (" to " + measure.formatSigned(interval.high()) + ")");
   }
 
-  private static String table(List<String> rows, String... header) {
-    return row(header) + "|---".repeat(header.length) + "|\n" + String.join("", rows);
+  private Stream<Point> points() {
+    return series.values().stream().flatMap(List::stream);
   }
 
-  private static String row(String... cells) {
+  private static String setting(Point point) {
+    return point.setting().series().parameter + " " + point.setting().valueText();
+  }
+
+  private static String table(List<String> header, List<List<String>> rows) {
+    return row(header)
+        + ("|---".repeat(header.size()) + "|\n")
+        + rows.stream().map(Tables::row).collect(Collectors.joining());
+  }
+
+  private static String row(List<String> cells) {
     return "| " + String.join(" | ", cells) + " |\n";
-  }
-
-  private static String decimals(double value, int places) {
-    return Double.isNaN(value) ? "n/a" : String.format(Locale.ROOT, "%." + places + "f", value);
   }
 }

@@ -1,2 +1,5 @@
-/** The paper's measures of a set of translations, and its experiment. Internal. */
+/**
+ * Measures of a set of translations, and the experiments of {@code sweep} and {@code tune}. Start
+ * at {@link org.detbs.eval.Evaluator}. Internal.
+ */
 package org.detbs.eval;

@@ -10,10 +10,12 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class EvalCommandTest {
@@ -63,6 +65,93 @@ class EvalCommandTest {
     assertThat(got.get("maxBleu").getAsDouble()).isCloseTo(100, within(1e-9));
     assertThat(got.get("repeated").getAsDouble()).isEqualTo(0.25);
     assertThat(got.get("unfinished").isJsonNull()).isEqualTo(!outputs.startsWith("{"));
+  }
+
+  /** Marian's alignments, hard and soft, and word scores; Moses's features and alignments. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        " ||| -0.2",
+        " ||| 0-0 1-1 2-2 ||| F0= -1.5 ||| -0.2",
+        " ||| 0.9,0.1 1e-05,0.99 ||| F0= -1.5 F1= -2 ||| -0.2",
+        " |||  ||| WordScores= -0.1 -0.2 ||| F0=-1.5 ||| -inf",
+        " ||| LexicalReordering0= -1 0 0 LM0= -20.1 ||| -3 ||| 0-1=0-1 2=2 ||| 0-0 1-1",
+        " ||| d: 0 lm: -20.1 tm: -1 -2 ||| -3 ||| 0-0"
+      })
+  void fieldsAfterTheTextOfAnNbestListAreNotText(String fields) throws IOException {
+    for (String text : List.of("The old house stands by the river.", "12", "Score: 5")) {
+      JsonObject got = eval("0 ||| " + text + fields + "\n", text + "\n").records().get(0);
+
+      assertThat(got.get("minBleu").getAsDouble()).as(text).isCloseTo(100, within(1e-9));
+    }
+  }
+
+  @Test
+  void aFieldOfWordsThatEveryLineHasIsNotTextEither() throws IOException {
+    String outputs =
+        """
+        0 ||| a b ||| DET NOUN ||| F0= -1 ||| -1
+        1 ||| c ||| 5 ||| NOUN X NUM ||| F0= -1 ||| -1
+        """;
+
+    assertThat(eval(outputs, "a b\nc ||| 5\n").records().get(0).get("minBleu").getAsDouble())
+        .isCloseTo(100, within(1e-9));
+  }
+
+  @Test
+  void chineseGetsAWarningAndThenSacreBleusScore() throws IOException {
+    Run plain =
+        eval(
+            "0 ||| 我们明天上午坐火车去北京。 ||| F0= -1 ||| -1\n1 ||| 这本书比我想的有趣多了。 ||| F0= -1 ||| -1\n",
+            "我们明天早上坐火车去北京。\n这本书比我想的有趣得多。\n");
+    Path outputs = folder.resolve("outputs");
+    Run right = Run.of("eval", outputs, "-r", folder.resolve("references"), "--tokenizer", "zh");
+
+    assertThat(plain.err()).contains("add --tokenizer zh");
+    assertThat(right.out()).contains("BLEU 71.58");
+    assertThat(right.err()).isEmpty();
+    Run.of("eval", outputs, "-r", outputs, "--tokenizer", "ja").assertRefused("13a, intl, zh");
+  }
+
+  @Test
+  void acceptedListsStandInPlaceOfReferencesOrBesideThem() throws IOException {
+    Path outputs =
+        Files.writeString(
+            folder.resolve("outputs"),
+            "{'id':0,'source':'Hi','hypotheses':[{'text':'Bom dia','finished':true}]}"
+                .replace('\'', '"'));
+    Path lists = Files.writeString(folder.resolve("gold"), "\ufeffp|hi.\r\noi|0.6\r\nbom dia|0.2");
+    Path reference = Files.writeString(folder.resolve("references"), "Oi\n");
+    String accepted = "1.00 a set, weighted recall 0.250, weighted F1 0.400";
+
+    Run alone = Run.of("eval", outputs, "--accepted", lists);
+    assertThat(alone.out()).contains(accepted, "max 100.00");
+    assertThat(alone.err()).isEmpty();
+    assertThat(Run.of("eval", outputs, "--accepted", lists, "-r", reference).out())
+        .contains(accepted, "max 0.00");
+    Files.writeString(lists, "p|bye\ntchau\n");
+    assertThat(Run.of("eval", outputs, "--accepted", lists).err()).contains("list is for 'bye'");
+    Run.of("eval", outputs).assertRefused("--reference", "--accepted");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = ';',
+      value = {
+        "oi/olá; line 1 is not 'id|sentence'",
+        "p|hi//oi|1; line 1 has no translations",
+        "p|hi/oi|0,5; line 2 has '0,5' where a weight",
+        "p|hi/oi|1/q|bye/tchau|1; line 3 has 'bye' where a weight",
+        "p|hi/oi|1/olá; line 3 lacks a weight",
+        "p|hi/oi|0; only translations of weight 0",
+        "p|hi/oi|1//q|bye/tchau|1; has 2"
+      })
+  void malformedAcceptedListsAreRefused(String lines, String cause) throws IOException {
+    Path outputs = Files.writeString(folder.resolve("outputs"), "0 ||| oi\n");
+    Path lists = Files.writeString(folder.resolve("gold"), lines.replace('/', '\n'));
+
+    Run.of("eval", outputs, "--accepted", lists).assertRefused(cause);
   }
 
   @Test

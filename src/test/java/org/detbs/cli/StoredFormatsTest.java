@@ -60,11 +60,11 @@ class StoredFormatsTest {
     assertThat(Files.readAllLines(folder.resolve("results.csv")))
         .hasSize(3)
         .startsWith(
-            "k,series,parameter,value,minBleu,medianBleu,maxBleu,diversity,d1,d2,d3,d4,pairwiseBleu,corpusBleu,chrf,repeated,unfinished",
-            "2,additive,weight,0.1,10.0000,20.0000,30.0000,0.5000,0.4000,0.5000,0.6000,,40.0000,25.0000,45.0000,0.0000,0.1250");
+            "k,series,parameter,value,minBleu,medianBleu,maxBleu,diversity,d1,d2,d3,d4,pairwiseBleu,corpusBleu,chrf,repeated,unfinished,meanBleu,overlap",
+            "2,additive,weight,0.1,10.0000,20.0000,30.0000,0.5000,0.4000,0.5000,0.6000,,40.0000,25.0000,45.0000,0.0000,0.1250,,");
 
-    Files.writeString(folder.resolve("sweep.json"), "{\"version\": 2}");
-    sweep().assertRefused("format version 2");
+    Files.writeString(folder.resolve("sweep.json"), "{\"version\": 99}");
+    sweep().assertRefused("format version 99");
   }
 
   private Run sweep() {

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.imageio.ImageIO;
 import org.junit.jupiter.api.Test;
@@ -46,6 +47,40 @@ class SweepCommandTest {
     run("sweep", flags + " --sentences 3")
         .assertRefused("differs in: the references, the sentences");
     run("sweep", flags + " --allow-unk").assertRefused("differs in: --allow-unk");
+  }
+
+  @Test
+  void aStoredPointIsDecodedAgainOnlyIfItLacksAMeasure(@TempDir Path other) throws IOException {
+    String flags = "-k 2 --series beam=1 --series weighted-mbr=0.5";
+    run("sweep", flags);
+    Path point = folder.resolve("points/k2-beam-1.json");
+    Files.writeString(point, Files.readString(point).replace("\"overlap\"", "\"later\""));
+
+    assertThat(run("sweep", flags + " --against pairwiseBleu --tokenizer 13a").err())
+        .contains("0 to measure");
+    Run again = run("sweep", flags + " --measure meanBleu --against overlap");
+    assertThat(again.err()).contains("1 to measure, 1 from earlier runs");
+    assertThat(again.out()).contains("| mean BLEU | over beam search | overlap |", "weighted MBR");
+    assertThat(Files.readString(folder.resolve("figure.svg"))).contains("overlap (lower is");
+
+    String lists =
+        Files.readAllLines(Path.of("examples/de.txt")).stream()
+            .map(line -> "id|" + line + "\nyes|1\n\n")
+            .collect(Collectors.joining());
+    Path gold = Files.writeString(other.resolve("gold"), lists);
+    String accepted = flags + " --measure accepted --accepted " + gold;
+    assertThat(run("sweep", accepted).err()).contains("2 to measure");
+    assertThat(run("sweep", accepted).err()).contains("0 to measure");
+    Files.writeString(gold, lists.replace("yes|", "no|"));
+    assertThat(run("sweep", accepted).err()).contains("2 to measure");
+    run("sweep", flags + " --tokenizer intl").assertRefused("differs in: --tokenizer");
+  }
+
+  @Test
+  void aMeasureThatCannotBeTakenIsRefusedBeforeAnyWork() {
+    run("sweep", "--measure bleu").assertRefused("--measure: 'bleu' is not one of minBleu");
+    run("tune", "--measure accepted").assertRefused("--measure accepted needs --accepted");
+    run("sweep", "-k 1,2 --against overlap").assertRefused("needs a k of at least 2");
   }
 
   @Test
