@@ -532,7 +532,7 @@
                   <include>org.detbs.spark.SparkDecoder</include>
                 </includes>
                 <includeExclusively>true</includeExclusively>
-                <onlyModified>true</onlyModified>
+                <onlyModified>false</onlyModified>
                 <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
