@@ -22,7 +22,7 @@
     <build.folder>${project.basedir}/target</build.folder>
   </properties>
 
-  <!-- Spark brings these versions to the tests. Without this, the package would hold older ones. -->
+  <!-- The tests get these versions through Spark. Pinning them gives the package the same ones. -->
   <dependencyManagement>
     <dependencies>
       <dependency>
@@ -306,7 +306,7 @@
           <execution>
             <id>default-test</id>
             <configuration>
-              <excludedGroups>emulator,nvidia</excludedGroups>
+              <excludedGroups>emulator,nvidia,device</excludedGroups>
               <forkCount>2</forkCount>
               <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             </configuration>
@@ -398,6 +398,28 @@
           </execution>
         </executions>
       </plugin>
+      <!-- Lists each shipped jar with the licences in its pom, for src/package/Notices.java. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>license-maven-plugin</artifactId>
+        <version>2.7.1</version>
+        <executions>
+          <execution>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>add-third-party</goal>
+            </goals>
+            <configuration>
+              <excludedScopes>test,provided,system</excludedScopes>
+              <failOnMissing>true</failOnMissing>
+              <force>true</force>
+              <fileTemplate>${project.basedir}/src/package/licences.ftl</fileTemplate>
+              <outputDirectory>${project.build.directory}/licences</outputDirectory>
+              <thirdPartyFilename>poms.tsv</thirdPartyFilename>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
@@ -421,6 +443,22 @@
                 <argument>src/package/Completion.java</argument>
                 <argument>${project.build.outputDirectory}</argument>
                 <argument>${project.build.directory}/completion/detbs.bash</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>notices</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <arguments>
+                <argument>-XX:TieredStopAtLevel=1</argument>
+                <argument>src/package/Notices.java</argument>
+                <argument>${project.build.directory}/licences/poms.tsv</argument>
+                <classpath/>
+                <argument>${project.build.directory}/licences/THIRD-PARTY-NOTICES.txt</argument>
               </arguments>
             </configuration>
           </execution>
@@ -465,7 +503,7 @@
   </build>
 
   <profiles>
-    <!-- These three choose libtorch for a caller's build too. -->
+    <!-- These three choose libtorch's build by platform, here and in a project that depends on us. -->
     <profile>
       <id>linux-aarch64</id>
       <activation>
@@ -501,7 +539,7 @@
       </properties>
     </profile>
 
-    <!-- Fails if the stable API breaks that of an earlier jar: mvn verify -Dbaseline=old.jar -->
+    <!-- Fails if the stable API breaks that of an earlier jar. .ci/release uses it. -->
     <profile>
       <id>baseline</id>
       <activation>
@@ -551,8 +589,8 @@
       </build>
     </profile>
 
-    <!-- What ./detbs builds: the jar and its class path, apart from the tests' build. They are made
-         in an early phase, so that it need not wait for the package. -->
+    <!-- What ./detbs builds: the jar and its class path, in a folder of their own. They are made in
+         an early phase, so that the launcher need not wait for the tests and the package. -->
     <profile>
       <id>launcher</id>
       <properties>
@@ -582,6 +620,124 @@
                 <configuration>
                   <includeScope>runtime</includeScope>
                   <outputFile>${project.build.directory}/classpath</outputFile>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- One jar for spark-submit: mvn -Pspark. Spark puts its own copies of common libraries first
+         on the class path, some of them ten years old, so this jar has ours under other names.
+         libtorch's CPU build stays a jar of its own, which a job for GPUs leaves out. -->
+    <profile>
+      <id>spark</id>
+      <properties>
+        <build.folder>${project.basedir}/target/spark</build.folder>
+      </properties>
+      <build>
+        <defaultGoal>process-classes</defaultGoal>
+        <finalName>detbs</finalName>
+        <plugins>
+          <plugin>
+            <artifactId>maven-jar-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-jar</id>
+                <phase>process-classes</phase>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.11.0</version>
+            <executions>
+              <execution>
+                <phase>process-classes</phase>
+                <goals>
+                  <goal>copy-dependencies</goal>
+                </goals>
+                <configuration>
+                  <includeArtifactIds>pytorch-native-cpu</includeArtifactIds>
+                  <outputDirectory>${project.build.directory}</outputDirectory>
+                  <stripVersion>true</stripVersion>
+                  <stripClassifier>true</stripClassifier>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+            <version>3.6.1</version>
+            <executions>
+              <execution>
+                <phase>process-classes</phase>
+                <goals>
+                  <goal>shade</goal>
+                </goals>
+                <configuration>
+                  <outputFile>${project.build.directory}/detbs-spark.jar</outputFile>
+                  <createDependencyReducedPom>false</createDependencyReducedPom>
+                  <artifactSet>
+                    <excludes>
+                      <exclude>ai.djl.pytorch:pytorch-native-cpu</exclude>
+                      <!-- Spark supplies these. -->
+                      <exclude>org.slf4j:*</exclude>
+                      <exclude>com.github.luben:*</exclude>
+                      <!-- The job draws neither figures nor progress bars. -->
+                      <exclude>org.jfree:*</exclude>
+                      <exclude>org.apache.xmlgraphics:*</exclude>
+                      <exclude>commons-logging:*</exclude>
+                      <exclude>me.tongfei:*</exclude>
+                      <exclude>org.jline:*</exclude>
+                    </excludes>
+                  </artifactSet>
+                  <filters>
+                    <filter>
+                      <artifact>*:*</artifact>
+                      <excludes>
+                        <exclude>module-info.class</exclude>
+                        <exclude>META-INF/versions/**</exclude>
+                        <exclude>META-INF/*.SF</exclude>
+                        <exclude>META-INF/*.DSA</exclude>
+                        <exclude>META-INF/*.RSA</exclude>
+                      </excludes>
+                    </filter>
+                  </filters>
+                  <relocations>
+                    <relocation>
+                      <pattern>com.fasterxml.</pattern>
+                      <shadedPattern>org.detbs.shaded.com.fasterxml.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>com.google.</pattern>
+                      <shadedPattern>org.detbs.shaded.com.google.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>com.ibm.icu.</pattern>
+                      <shadedPattern>org.detbs.shaded.com.ibm.icu.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>javassist.</pattern>
+                      <shadedPattern>org.detbs.shaded.javassist.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.apache.commons.</pattern>
+                      <shadedPattern>org.detbs.shaded.org.apache.commons.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.snakeyaml.</pattern>
+                      <shadedPattern>org.detbs.shaded.org.snakeyaml.</shadedPattern>
+                    </relocation>
+                    <relocation>
+                      <pattern>org.yaml.</pattern>
+                      <shadedPattern>org.detbs.shaded.org.yaml.</shadedPattern>
+                    </relocation>
+                  </relocations>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                  </transformers>
                 </configuration>
               </execution>
             </executions>

@@ -39,6 +39,14 @@
       <fileMode>0644</fileMode>
     </fileSet>
     <fileSet>
+      <directory>${project.build.directory}/licences</directory>
+      <outputDirectory/>
+      <includes>
+        <include>THIRD-PARTY-NOTICES.txt</include>
+      </includes>
+      <fileMode>0644</fileMode>
+    </fileSet>
+    <fileSet>
       <directory>${project.basedir}</directory>
       <outputDirectory/>
       <includes>

@@ -11,7 +11,6 @@ import org.detbs.Determinantal;
 import org.detbs.Diverse;
 import org.detbs.cli.flags.Choices;
 import org.detbs.cli.flags.ExperimentFlags;
-import org.detbs.corpus.CheckpointFiles;
 import org.detbs.corpus.input.Input;
 import org.detbs.corpus.resume.Fingerprints;
 import org.detbs.corpus.resume.OutputFile;
@@ -19,11 +18,12 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
 /**
- * Puts a call into the words by which a later one is found to be the same. Resume states and sweep
- * folders hold these words, so they never change.
+ * Records a run's options and inputs, so that --resume, or a sweep into the same folder, can check
+ * that they are unchanged. The names and the spelling of the values are stored in users' files, so
+ * they must never change.
  */
 final class SettingsRecorder {
-  // Every other flag counts, so that a new one cannot be forgotten.
+  // The flags that may change. Every other one is recorded, so a new flag cannot be forgotten.
   private static final Set<String> FREE_IN_A_RUN =
       Set.of("--model", "--output", "--resume", "--overwrite", "--quiet");
   private static final Set<String> FREE_IN_A_SWEEP =
@@ -39,15 +39,26 @@ final class SettingsRecorder {
           "--threads",
           "--device",
           "--selector",
-          "--batch-tokens");
+          "--batch-tokens",
+          "--measure",
+          "--against");
+
+  /** These name a model, whose files are recorded in place of its path. */
+  private static final Set<String> MODELS = Set.of("--adapter", "--reverse-model");
 
   private SettingsRecorder() {}
 
   /** Returns what {@code decode} or {@code score} was given. */
   static Map<String, String> ofRun(CommandSpec command, List<Input> inputs, Path model, Path output)
       throws IOException {
-    Map<String, String> given =
-        given(command, FREE_IN_A_RUN, model, OutputFile.files(output.toAbsolutePath().normalize()));
+    Map<String, String> given = flags(command, FREE_IN_A_RUN);
+    boolean resumes = command.commandLine().getParseResult().hasMatchedOption("--resume");
+    given.putAll(
+        modelFiles(
+            command,
+            model,
+            OutputFile.files(output.toAbsolutePath().normalize()),
+            resumes ? OutputFile.givenInVersion1(output) : Optional.empty()));
     given.put("the command", command.name());
     for (int i = 0; i < inputs.size(); i++) {
       Input input = inputs.get(i);
@@ -62,19 +73,23 @@ final class SettingsRecorder {
   static Map<String, String> ofSweep(
       CommandSpec command, ExperimentFlags.Corpus corpus, Path model, DecodeOptions base)
       throws IOException {
-    Map<String, String> inputs = given(command, FREE_IN_A_SWEEP, model, List.of());
+    Map<String, String> inputs = flags(command, FREE_IN_A_SWEEP);
+    Path folder = command.findOption("--output").getValue();
+    inputs.putAll(modelFiles(command, model, List.of(), SweepFolder.inputsOfVersion1(folder)));
     inputs.put("the sentences", Fingerprints.of(corpus.sources()));
     inputs.put(
         "the references",
         Fingerprints.of(corpus.references().stream().flatMap(List::stream).toList()));
     inputs.putAll(implied(base));
-    inputs
-        .keySet()
-        .removeAll(List.of("--beam-size", "--objective", "--weight")); // A setting has its own.
+    // Each point has its own values of these.
+    inputs.keySet().removeAll(List.of("--beam-size", "--objective", "--weight"));
     return inputs;
   }
 
-  /** Returns the settings that have a default, which a later release may change, by their flags. */
+  /**
+   * Returns, by flag, the value of each setting that has a default. They are recorded even if no
+   * flag gave them, because a later release may have other defaults.
+   */
   static Map<String, String> implied(DecodeOptions options) {
     Map<String, Object> settings = new TreeMap<>();
     settings.put("--beam-size", options.beamSize());
@@ -99,22 +114,44 @@ final class SettingsRecorder {
     return implied;
   }
 
-  /** Lists the flags and the model's files, less an output that lies among those. */
-  private static Map<String, String> given(
-      CommandSpec command, Set<String> free, Path model, List<Path> outputs) throws IOException {
+  /** Returns the flags that were given. One that names a file is recorded by its contents. */
+  private static Map<String, String> flags(CommandSpec command, Set<String> free)
+      throws IOException {
     Map<String, String> given = new TreeMap<>();
     for (OptionSpec flag : command.commandLine().getParseResult().matchedOptions()) {
-      if (!free.contains(flag.longestName())) {
-        given.put(flag.longestName(), spell(flag.getValue()));
-      }
-    }
-    for (Path file : CheckpointFiles.of(model)) {
-      if (!outputs.contains(file.toAbsolutePath().normalize())) {
-        given.merge(
-            "the model's " + file.getFileName(), Fingerprints.of(file), (a, b) -> a + ", " + b);
+      String name = flag.longestName();
+      if (MODELS.contains(name)) {
+        given.put(name, "given");
+      } else if (!free.contains(name)) {
+        given.put(name, recorded(flag.getValue()));
       }
     }
     return given;
+  }
+
+  private static String recorded(Object value) throws IOException {
+    if (value instanceof Path file) {
+      return Files.isRegularFile(file) ? Fingerprints.of(file) : "a pipe";
+    } else if (value instanceof List<?> values) {
+      // As JSON, so that the one phrase "a, b" differs from the two phrases "a" and "b".
+      JsonArray all = new JsonArray();
+      for (Object each : values) {
+        all.add(recorded(each));
+      }
+      return all.toString();
+    }
+    return spell(value);
+  }
+
+  /** {@code version1} has the names in an earlier record of that version, if there is one. */
+  private static Map<String, String> modelFiles(
+      CommandSpec command, Path model, List<Path> outputs, Optional<Set<String>> version1)
+      throws IOException {
+    ModelFlags flags = (ModelFlags) Objects.requireNonNull(command.mixins().get("model")).userObject();
+    ModelContents contents = new ModelContents(model, flags.replicas().get(0), outputs);
+    return version1.isPresent()
+        ? contents.fingerprintsAsInVersion1(version1.get())
+        : contents.fingerprints();
   }
 
   private static String spell(Object value) {

@@ -41,10 +41,10 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "SparkJob",
     description = "Gives k outputs for each line or row of a corpus, on Spark.",
-    customSynopsis = "spark-submit --class org.detbs.cli.SparkJob ... detbs.jar [OPTIONS] INPUT",
+    customSynopsis = "spark-submit --class org.detbs.cli.SparkJob ... JAR [OPTIONS] INPUT",
     footer = {
       "%nExample:",
-      "  spark-submit --class org.detbs.cli.SparkJob --jars JARS detbs.jar \\",
+      "  spark-submit --class org.detbs.cli.SparkJob --jars pytorch-native-cpu.jar detbs-spark.jar \\",
       "    --model opus-mt-de-en -k 10 corpus/de -o corpus/en.parquet"
     },
     sortOptions = false,
@@ -115,65 +115,59 @@ public final class SparkJob implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() throws IOException, InterruptedException {
+  public Integer call() throws IOException {
     DecodeOptions options = Flags.checked(command, decoding::options);
     LoadOptions load = model.options();
     Path checkpoint = model.checkpoint();
     if (field != null && encoding.charset != null) {
       throw new ParameterException(command.commandLine(), "--encoding does not apply to Parquet");
     }
-    SparkSession spark = SparkSession.builder().getOrCreate();
+    SparkSession spark = session();
     requireNewOutput(spark);
     String column = field == null ? "sentence" : field;
     Dataset<Row> rows = field == null ? text(spark, column) : parquet(spark);
     Dataset<Row> decoded =
         Flags.checked(
             command, () -> SparkDecoder.withHypotheses(rows, column, checkpoint, load, options));
-    return write(
-        field == null
-            ? decoded
-                .withColumn("error", coalesce(col("unread"), col("error")))
-                .drop("unread", column)
-            : decoded);
+    if (field == null) {
+      decoded =
+          decoded.withColumn("error", coalesce(col("unread"), col("error"))).drop("unread", column);
+    }
+    SparkSummary summary = new SparkSummary();
+    write(summary.watch(decoded, field == null ? "source" : field, false));
+    console.say(summary.describe());
+    return summary.hasFailures() ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
   }
 
+  private static SparkSession session() {
+    try {
+      SparkRequirements.checkBeforeSession(System.getProperties(), System.getenv());
+    } catch (IllegalArgumentException e) {
+      throw new InputException(String.valueOf(e.getMessage()), e);
+    }
+    return SparkSession.builder().getOrCreate();
+  }
+
+  /** A line that could not be read gets a null sentence, so that the model never sees it. */
   private Dataset<Row> text(SparkSession spark, String column) throws IOException {
-    return SparkText.read(spark, input, encoding.charset)
+    return new SparkText(spark, encoding.charset)
+        .read(input)
         .withColumn(column, when(col("unread").isNull(), col("source")));
   }
 
-  /** Spark splits files by their bytes, which would leave each task hours of work. */
+  /** Spark's own partitions go by the files' bytes, which would give each task hours of work. */
   private Dataset<Row> parquet(SparkSession spark) {
     Dataset<Row> rows = spark.read().parquet(input);
     return rows.repartition(SparkText.tasks(spark, rows.count()));
   }
 
-  private int write(Dataset<Row> decoded) throws InterruptedException {
+  private void write(Dataset<Row> rows) {
     boolean parquet =
         format == null ? output.matches(".*\\.parquet/?") : format == FormatName.PARQUET;
-    Observation seen = new Observation();
-    decoded
-        .observe(
-            seen,
-            count(lit(1)).as("lines"),
-            count("warning").as("shortened"),
-            count("error").as("failed"))
-        .write()
-        .format(parquet ? "parquet" : "json")
-        .save(output);
-    Map<String, Object> counts = seen.getAsJava();
-    ToLongFunction<String> rows = name -> (Long) counts.getOrDefault(name, 0L);
-    console.say(
-        String.format(
-            Locale.ROOT,
-            "%,d lines: %,d shortened, %,d failed",
-            rows.applyAsLong("lines"),
-            rows.applyAsLong("shortened"),
-            rows.applyAsLong("failed")));
-    return rows.applyAsLong("failed") > 0 ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
+    rows.write().format(parquet ? "parquet" : "json").save(output);
   }
 
-  /** Spark would say so only once the input is read, and in terms of its own API. */
+  /** Spark refuses an existing output too, but only after the input has been read. */
   private void requireNewOutput(SparkSession spark) throws IOException {
     org.apache.hadoop.fs.Path folder = new org.apache.hadoop.fs.Path(output);
     if (folder.getFileSystem(spark.sparkContext().hadoopConfiguration()).exists(folder)) {

@@ -4,16 +4,12 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FileStatus;
-import org.apache.hadoop.fs.FileSystem;
-import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.io.compress.CompressionCodecFactory;
 import org.apache.spark.Partitioner;
 import org.apache.spark.TaskContext;
 import org.apache.spark.api.java.JavaRDD;
@@ -26,51 +22,54 @@ import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.util.SerializableConfiguration;
 import org.apache.spark.util.TaskCompletionListener;
-import org.detbs.cli.flags.InputFlags;
-import org.detbs.corpus.input.InputException;
 import org.detbs.corpus.input.Layout;
 import org.detbs.corpus.input.Line;
 import org.detbs.corpus.input.Lines;
+import org.detbs.corpus.input.Pairs;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 
 /**
- * Text files as rows, read as on one machine. Spark's own reader has no line numbers, ends a line
- * at a lone CR, and replaces bad bytes without a word.
+ * Reads text files into rows, by the same rules as on one machine. Spark's own reader has no line
+ * numbers, ends a line at a lone CR, and silently replaces bytes that are not UTF-8.
  */
 final class SparkText {
   private static final long LINES_PER_TASK = 100_000;
+  private static final String COLUMNS = "id long, source string, unread string";
 
-  private SparkText() {}
+  /** The files of an input, each with the id of its first line. */
+  private record Counted(List<Tuple2<String, Long>> starts, long lines) {}
 
-  /**
-   * Returns {@code id}, {@code source} and {@code unread}, which is null or a line's error. Ids
-   * count through the files in the order of their paths, and each partition has a run of them.
-   */
-  static Dataset<Row> read(SparkSession spark, String pattern, @Nullable Charset encoding)
-      throws IOException {
-    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
-    List<String> files = files(new Path(pattern), context.hadoopConfiguration());
-    Opener opener =
+  private final SparkSession spark;
+  private final JavaSparkContext context;
+  private final Opener opener;
+
+  SparkText(SparkSession spark, @Nullable Charset encoding) {
+    this.spark = spark;
+    context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    opener =
         new Opener(
             context.broadcast(new SerializableConfiguration(context.hadoopConfiguration())),
             encoding == null ? null : encoding.name());
-    opener.open(files.get(0)).close(); // Most wrong calls show here, before any task starts.
+  }
 
-    List<Long> counts = context.parallelize(files, files.size()).map(opener::count).collect();
-    List<Tuple2<String, Long>> starts = new ArrayList<>();
-    long total = 0;
-    for (int i = 0; i < files.size(); i++) {
-      starts.add(new Tuple2<>(files.get(i), total));
-      total += counts.get(i);
-    }
-    JavaRDD<Row> rows =
-        context
-            .parallelize(starts, starts.size())
-            .flatMapToPair(start -> opener.rows(start._1(), start._2()))
-            .repartitionAndSortWithinPartitions(new Runs(total, tasks(spark, total)))
-            .values();
-    return spark.createDataFrame(rows, StructType.fromDDL("id long, source string, unread string"));
+  /**
+   * Returns the columns {@code id}, {@code source} and {@code unread}, which is null or why the
+   * line cannot be used. Ids count through the files in the order of their paths, and each
+   * partition holds a range of them, in order.
+   */
+  Dataset<Row> read(String input) throws IOException {
+    return spark.createDataFrame(rows(count(input)), StructType.fromDDL(COLUMNS));
+  }
+
+  /** Returns the same with one more column, {@code prefix}, from the lines of a second input. */
+  Dataset<Row> read(String input, String prefixes) throws IOException {
+    Counted left = count(input);
+    Counted right = count(prefixes);
+    Pairs.requireEqual(input, left.lines(), prefixes, right.lines());
+    // With equal numbers of lines, both sides have the same ids in the same partitions.
+    JavaRDD<Row> rows = rows(left).zip(rows(right)).map(pair -> joined(pair._1(), pair._2()));
+    return spark.createDataFrame(rows, StructType.fromDDL(COLUMNS + ", prefix string"));
   }
 
   /** Returns enough tasks to keep the cluster busy, and to lose little when one fails. */
@@ -79,39 +78,45 @@ final class SparkText {
     return Math.toIntExact(Math.max(small, spark.sparkContext().defaultParallelism()));
   }
 
-  private static List<String> files(Path pattern, Configuration hadoop) throws IOException {
-    FileSystem system = pattern.getFileSystem(hadoop);
-    List<FileStatus> found = new ArrayList<>();
-    for (FileStatus match :
-        Objects.requireNonNullElse(system.globStatus(pattern), new FileStatus[0])) {
-      found.addAll(
-          match.isDirectory()
-              ? Arrays.asList(
-                  system.listStatus(match.getPath(), f -> !f.getName().matches("[_.].*")))
-              : List.of(match));
+  private Counted count(String input) throws IOException {
+    Configuration hadoop = context.hadoopConfiguration();
+    List<String> files = SparkFileList.of(input, hadoop);
+    CompressionCodecFactory codecs = new CompressionCodecFactory(hadoop);
+    files.forEach(file -> SparkCodecs.requireText(file, codecs));
+    opener.open(files.get(0)).close(); // A wrong format or encoding shows before any task starts.
+
+    List<Long> counts = context.parallelize(files, files.size()).map(opener::count).collect();
+    List<Tuple2<String, Long>> starts = new ArrayList<>();
+    long total = 0;
+    for (int i = 0; i < files.size(); i++) {
+      starts.add(new Tuple2<>(files.get(i), total));
+      total += counts.get(i);
     }
-    if (found.isEmpty()) {
-      throw new InputException(pattern + ": no such file; check the path");
-    }
-    for (FileStatus file : found) {
-      if (file.isDirectory()) {
-        throw new InputException(file.getPath() + " is a folder within a folder; use a pattern");
-      }
-      InputFlags.requireText(java.nio.file.Path.of(file.getPath().getName()));
-    }
-    return found.stream()
-        .map(f -> f.getPath().toString())
-        .sorted(Comparator.naturalOrder())
-        .toList();
+    return new Counted(starts, total);
+  }
+
+  private JavaRDD<Row> rows(Counted input) {
+    return context
+        .parallelize(input.starts(), input.starts().size())
+        .flatMapToPair(opener::rows)
+        .repartitionAndSortWithinPartitions(new Ranges(input.lines(), tasks(spark, input.lines())))
+        .values();
+  }
+
+  private static Row joined(Row source, Row prefix) {
+    Object error =
+        source.isNullAt(2) && !prefix.isNullAt(2)
+            ? "in the prefix, " + prefix.get(2)
+            : source.get(2);
+    return RowFactory.create(source.get(0), source.get(1), error, prefix.get(1));
   }
 
   private record Opener(Broadcast<SerializableConfiguration> hadoop, @Nullable String encoding)
       implements Serializable {
     Lines open(String file) throws IOException {
-      Path path = new Path(file);
       Charset charset = encoding == null ? null : Charset.forName(encoding);
-      FileSystem system = path.getFileSystem(hadoop.value().value());
-      return new Lines(system.open(path), file, charset, Layout.text(), false);
+      return new Lines(
+          SparkCodecs.open(file, hadoop.value().value()), file, charset, Layout.text(), false);
     }
 
     long count(String file) throws IOException {
@@ -120,10 +125,10 @@ final class SparkText {
       }
     }
 
-    Iterator<Tuple2<Long, Row>> rows(String file, long first) throws IOException {
-      Lines lines = open(file);
+    Iterator<Tuple2<Long, Row>> rows(Tuple2<String, Long> start) throws IOException {
+      Lines lines = open(start._1());
       TaskContext.get().addTaskCompletionListener((TaskCompletionListener) task -> lines.close());
-      Iterator<Long> ids = Stream.iterate(first, id -> id + 1).iterator();
+      Iterator<Long> ids = Stream.iterate(start._2(), id -> id + 1).iterator();
       return Stream.iterate(lines.next(), Objects::nonNull, last -> lines.next())
           .map(line -> keyed(ids.next(), line))
           .iterator();
@@ -134,14 +139,14 @@ final class SparkText {
     }
   }
 
-  /** Cuts the ids from 0 into runs of equal length. */
-  private static final class Runs extends Partitioner {
+  /** Puts the ids, which count from 0, into ranges of equal length. */
+  private static final class Ranges extends Partitioner {
     private static final long serialVersionUID = 1;
 
     private final int count;
     private final long length;
 
-    Runs(long total, int count) {
+    Ranges(long total, int count) {
       this.count = count;
       length = Math.max(1, (total + count - 1) / count);
     }

@@ -10,65 +10,69 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.UUID;
-import org.apache.spark.SparkFiles;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.broadcast.Broadcast;
-import org.detbs.corpus.CheckpointFiles;
+import org.detbs.checkpoint.Checkpoints;
+import org.detbs.checkpoint.ModelLayout;
+import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.corpus.resume.Fingerprints;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A checkpoint's files as broadcasts. Those reach any executor from any session, which files that
- * are added to a context do not.
+ * The files that a model's reader needs, as Spark broadcasts. A broadcast reaches every executor
+ * from any session, which a file that is added with {@code addFile} does not.
  *
- * @param name follows from the contents, so that an executor knows a model that it has
- * @param entry the checkpoint's own file, or nothing for a folder
- * @param files in pieces, which Spark can spill to disk, so that no heap has to hold a model
+ * @param name a hash of the contents, by which an executor recognises a model that it already has
+ * @param files by relative name, each in pieces that Spark can spill to disk, so that no heap has
+ *     to hold a whole model
+ * @param model see {@link ModelLayout#model}
+ * @param adapter see {@link ModelLayout#adapter}
  */
-record ShippedModel(String name, String entry, Map<String, List<Broadcast<byte[]>>> files)
+record ShippedModel(
+    String name,
+    Map<String, List<Broadcast<byte[]>>> files,
+    List<String> model,
+    @Nullable String adapter)
     implements Serializable {
   private static final int PIECE_BYTES = 1 << 24;
 
-  static ShippedModel send(JavaSparkContext spark, Path model) {
+  /** Throws {@link IllegalArgumentException} if there is no model that these options can read. */
+  static ShippedModel send(JavaSparkContext spark, Path checkpoint, ReadOptions options) {
+    ModelLayout layout;
     try {
-      Path checkpoint = CheckpointFiles.locate(model);
-      if (!Files.exists(checkpoint)) {
-        throw new IllegalArgumentException(
-            "no model at "
-                + model
-                + "; name its folder, its file, or a model in the driver's Hugging Face cache");
-      }
-      String entry = Files.isDirectory(checkpoint) ? "" : checkpoint.getFileName().toString();
-      StringBuilder contents = new StringBuilder(entry);
-      Map<String, List<Broadcast<byte[]>>> files = new HashMap<>();
-      for (Path file : CheckpointFiles.of(checkpoint)) {
-        contents.append('/').append(file.getFileName()).append('/').append(Fingerprints.of(file));
-        files.put(file.getFileName().toString(), broadcast(spark, file));
-      }
-      UUID name = UUID.nameUUIDFromBytes(contents.toString().getBytes(UTF_8));
-      return new ShippedModel("detbs-" + name, entry, files);
+      layout = Checkpoints.layout(checkpoint, options);
     } catch (IOException e) {
-      throw new UncheckedIOException("cannot send the model at " + model, e);
+      throw new IllegalArgumentException("on the driver: " + e.getMessage(), e);
     }
+    StringBuilder contents = new StringBuilder(layout.model() + " " + layout.adapter());
+    Map<String, List<Broadcast<byte[]>>> files = new TreeMap<>();
+    try {
+      for (Map.Entry<String, Path> file : layout.files().entrySet()) {
+        contents.append('\n').append(file.getKey()).append(Fingerprints.of(file.getValue()));
+        files.put(file.getKey(), broadcast(spark, file.getValue()));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot send the model at " + checkpoint, e);
+    }
+    UUID hash = UUID.nameUUIDFromBytes(contents.toString().getBytes(UTF_8));
+    return new ShippedModel(
+        "detbs-" + hash, files, new ArrayList<>(layout.model()), layout.adapter());
   }
 
-  /** Writes the files among an executor's own, which Spark removes, and returns the checkpoint. */
-  Path unpack() {
-    try {
-      Path folder = Files.createTempDirectory(Path.of(SparkFiles.getRootDirectory()), name);
-      for (Map.Entry<String, List<Broadcast<byte[]>>> file : files.entrySet()) {
-        try (OutputStream out = Files.newOutputStream(folder.resolve(file.getKey()))) {
-          for (Broadcast<byte[]> piece : file.getValue()) {
-            out.write(piece.value());
-          }
+  /** Writes the files into a folder on an executor. */
+  void writeTo(Path folder) throws IOException {
+    for (Map.Entry<String, List<Broadcast<byte[]>>> file : files.entrySet()) {
+      Path copy = folder.resolve(file.getKey());
+      Files.createDirectories(copy.resolveSibling(".").normalize());
+      try (OutputStream out = Files.newOutputStream(copy)) {
+        for (Broadcast<byte[]> piece : file.getValue()) {
+          out.write(piece.value());
         }
       }
-      return folder.resolve(entry);
-    } catch (IOException e) {
-      throw new UncheckedIOException("cannot store the model on an executor", e);
     }
   }
 

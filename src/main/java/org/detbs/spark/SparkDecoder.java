@@ -1,7 +1,5 @@
 package org.detbs.spark;
 
-import static org.apache.spark.sql.functions.is_valid_utf8;
-
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -31,39 +29,51 @@ public final class SparkDecoder {
    * with the fields of {@link org.detbs.Hypothesis}, and {@code warning} and {@code error}, which
    * are mostly null. Like any transformation it is lazy, and each action on it decodes again.
    *
-   * <p>The model is sent to the executors, and each loads it once for each device. With the device
+   * <p>The model is sent to the executors, with any adapter and reverse model that {@code load}
+   * names, and each executor loads it once for each device. With the device
    * {@code auto} or {@code cuda}, a task uses the GPU that Spark assigned it. A strategy that
-   * samples keys its draws by the column {@code id}, or by the sentence if there is none.
+   * samples takes its seed for a row from the column {@code id}, or from the sentence if there is
+   * no such column, so a task that is run again draws the same.
    *
    * @param column the name of a column of strings; a null in it counts as a blank line
    * @param checkpoint a model on the driver's file system, or its name in the driver's Hugging Face
    *     cache
    * @throws IllegalArgumentException if the model or the column is missing, if the column is not of
-   *     strings, or if the rows have one of the three columns already
+   *     strings, if the rows have one of the three columns already, or on Spark Connect or a
+   *     Spark older than 3.5
    */
   public static Dataset<Row> withHypotheses(
       Dataset<Row> rows, String column, Path checkpoint, LoadOptions load, DecodeOptions options) {
-    StructType schema = rows.schema();
-    int text = schema.fieldIndex(column);
-    if (!(schema.apply(text).dataType() instanceof StringType)) {
-      throw new IllegalArgumentException(
-          "the column '" + column + "' is not of strings: " + schema.apply(text).toDDL());
-    }
-    StructType wider = schema;
+    return decode(rows, column, null, checkpoint, load, options);
+  }
+
+  private static Dataset<Row> decode(
+      Dataset<Row> rows,
+      String column,
+      @Nullable String prefixColumn,
+      Path checkpoint,
+      LoadOptions load,
+      DecodeOptions options) {
+    SparkRequirements.check(rows.sparkSession());
+    Dataset<Row> inputs = InputColumns.append(rows, column, prefixColumn);
+    StructType results = rows.schema();
     for (StructField added : Columns.added(options.tokens())) {
-      if (Arrays.stream(schema.fieldNames()).anyMatch(added.name()::equalsIgnoreCase)) {
+      if (Arrays.stream(rows.columns()).anyMatch(added.name()::equalsIgnoreCase)) {
         throw new IllegalArgumentException(
             "the rows have a column '" + added.name() + "' already; rename or drop it");
       }
-      wider = wider.add(added);
+      results = results.add(added);
     }
-    int id = Arrays.asList(schema.fieldNames()).indexOf("id");
     JavaSparkContext spark = JavaSparkContext.fromSparkContext(rows.sparkSession().sparkContext());
-    ShippedModel model = ShippedModel.send(spark, checkpoint);
+    ReadOptions reading = ModelContents.reading(load);
+    ShippedModel model = ShippedModel.send(spark, checkpoint, reading);
+    ShippedModel reverse =
+        load.reverseModel().map(path -> sendReverse(spark, path, reading)).orElse(null);
+    return inputs.mapPartitions(
+        new DecodePartition(model, reverse, load, options), Encoders.row(results));
+  }
 
-    // Spark would replace bad bytes without a word, on the way from its strings to Java's.
-    String quoted = "`" + column.replace("`", "``") + "`";
-    return rows.select(rows.col("*"), is_valid_utf8(rows.col(quoted)))
-        .mapPartitions(new DecodePartition(model, load, options, text, id), Encoders.row(wider));
+  private static ShippedModel sendReverse(JavaSparkContext spark, Path path, ReadOptions forward) {
+    return ShippedModel.send(spark, path, forward.reversed());
   }
 }

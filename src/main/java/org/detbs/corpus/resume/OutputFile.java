@@ -50,7 +50,21 @@ public final class OutputFile implements Sink {
     return List.of(output, unfinished(output), finished(output), draft(output));
   }
 
-  /** Refuses what {@link #open} would for its name alone, before a model takes time to load. */
+  /**
+   * Returns the names under {@code recipe.given}, if resuming this output would go on from a state
+   * of format version 1.
+   */
+  public static Optional<Set<String>> givenInVersion1(Path output) throws IOException {
+    Path file = Files.exists(unfinished(output)) ? unfinished(output) : finished(output);
+    if (!Files.exists(file) || !Files.exists(output) || Files.size(output) == 0) {
+      return Optional.empty();
+    }
+    return Optional.of(ResumeState.read(file))
+        .filter(state -> state.version() == 1)
+        .map(state -> state.recipe().given().keySet());
+  }
+
+  /** Refuses a path that cannot be the output. It is called early, before the model loads. */
   public static void check(Path path, IfExists ifExists, List<Input> inputs) throws IOException {
     if (Files.isDirectory(path)) {
       throw new InputException("cannot write " + path + ": it is a folder; name a file in it");
@@ -69,7 +83,7 @@ public final class OutputFile implements Sink {
     }
   }
 
-  /** Opens and locks a file. Nothing in it changes unless all is well. */
+  /** Opens and locks a file. If it is refused, nothing in it has changed. */
   public static OutputFile open(Path path, IfExists ifExists, RunSettings recipe, int windowLines)
       throws IOException {
     ResumeState fresh = new ResumeState(ResumeState.VERSION, recipe, windowLines, Tally.NONE, 0, 0);
@@ -89,7 +103,7 @@ public final class OutputFile implements Sink {
     }
   }
 
-  /** Returns what ran the model when this output was started. */
+  /** Returns the device, precision and threads with which this output was started. */
   public String hardware() {
     return state.recipe().hardware();
   }
@@ -130,7 +144,7 @@ public final class OutputFile implements Sink {
     }
   }
 
-  /** Hides the state, which stays so that resuming a finished run can tell that it is finished. */
+  /** Renames the state to a hidden file, by which --resume can tell that the run is finished. */
   @Override
   public void finish() throws IOException {
     if (Files.exists(unfinished(path))) {
@@ -162,7 +176,8 @@ public final class OutputFile implements Sink {
     }
     Files.deleteIfExists(finished(path));
     state.write(unfinished(path), draft(path));
-    // After a power cut any later state will do, but the folder must list this one at least.
+    // Sync the folder, so that a power cut cannot lose the state's file. Later states need no
+    // such care: if their renaming is lost, the run resumes from an earlier one.
     if (path.getFileSystem().supportedFileAttributeViews().contains("posix")) {
       try (FileChannel folder = FileChannel.open(path.toAbsolutePath().getParent())) {
         folder.force(true);
@@ -208,7 +223,6 @@ public final class OutputFile implements Sink {
       return FileChannel.open(path, READ, WRITE, ifExists == IfExists.REFUSE ? CREATE_NEW : CREATE);
     } catch (FileAlreadyExistsException e) {
       throw exists(path);
-
     } catch (FileSystemException e) {
       throw InputException.unwritable(path, e);
     }

@@ -23,7 +23,8 @@ import org.detbs.corpus.input.InputException;
  */
 record ResumeState(
     int version, RunSettings recipe, int windowLines, Tally tally, long bytes, long crc) {
-  static final int VERSION = 1;
+  /** Version 1 has the same fields, but lists other files of a model: see {@link ModelContents}. */
+  static final int VERSION = 2;
 
   private static final Gson GSON =
       new GsonBuilder().setPrettyPrinting().disableHtmlEscaping().create();
@@ -51,11 +52,12 @@ record ResumeState(
         file + " has format version " + version + "; resume with the later detbs that wrote it");
   }
 
+  /** Keeps the version, because the recipe is still the one with which the run started. */
   ResumeState after(Tally done, long length, long checksum) {
-    return new ResumeState(VERSION, recipe, windowLines, done, length, checksum);
+    return new ResumeState(version, recipe, windowLines, done, length, checksum);
   }
 
-  /** Replaces a file by way of a draft, so that a crash leaves either the old state or the new. */
+  /** Writes a draft and renames it, so that a crash leaves either the old state or the new. */
   void write(Path file, Path draft) throws IOException {
     try (FileOutputStream out = new FileOutputStream(draft.toFile())) {
       out.write((GSON.toJson(this) + "\n").getBytes(UTF_8));

@@ -10,9 +10,9 @@ import java.util.TreeSet;
  * All that decides a job's output, by name.
  *
  * @param given the inputs, the model's files and the flags
- * @param implied settings as they came out, defaults included, by flag; a later release may list
- *     more
- * @param hardware what ran the model, which decides only the last digits
+ * @param implied the value of each setting, by flag, whether it was given or is a default; a later
+ *     release may list more
+ * @param hardware the device, precision and threads, which affect only the last digits of scores
  */
 public record RunSettings(Map<String, String> given, Map<String, String> implied, String hardware) {
   public RunSettings {
@@ -22,8 +22,8 @@ public record RunSettings(Map<String, String> given, Map<String, String> implied
   }
 
   /**
-   * Returns what differs from an earlier run, in words. A flag that says what was or is the default
-   * is no change, so a run can be resumed by a release with other defaults.
+   * Describes each difference from an earlier run. Giving a flag the value that the earlier run had
+   * by default is no difference, so a release with other defaults can still resume the run.
    */
   List<String> changesFrom(RunSettings earlier) {
     Set<String> names = new TreeSet<>(earlier.given.keySet());

@@ -67,7 +67,7 @@ class OutputFileTest {
   @CsvSource({
     "out, 789, 78, has been changed",
     "out, 345, 354, has been changed",
-    "out.resume, '\"version\": 1', '\"version\": 2', format version 2",
+    "out.resume, '\"version\": 1', '\"version\": 99', format version 99",
     "out.resume, tally, tall, is damaged",
     "out.resume, 755}, 7, is damaged",
     "out.resume, '\"2\"', '\"3\"', --beam-size was 3 and is now 2",
