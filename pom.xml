@@ -295,6 +295,7 @@
           <environmentVariables>
             <OPT_OUT_TRACKING>true</OPT_OUT_TRACKING>
             <DJL_OFFLINE>true</DJL_OFFLINE>
+            <DETBS_LIBTORCH>cpu</DETBS_LIBTORCH>
             <!-- Two JVMs share the cores, so an idle thread must not spin. -->
             <OMP_WAIT_POLICY>passive</OMP_WAIT_POLICY>
           </environmentVariables>

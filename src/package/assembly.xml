@@ -56,7 +56,18 @@
         <include>examples/**</include>
         <include>models/demo/**</include>
       </includes>
+      <excludes>
+        <exclude>examples/find-gpus</exclude>
+      </excludes>
       <fileMode>0644</fileMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}</directory>
+      <outputDirectory/>
+      <includes>
+        <include>examples/find-gpus</include>
+      </includes>
+      <fileMode>0755</fileMode>
     </fileSet>
   </fileSets>
 

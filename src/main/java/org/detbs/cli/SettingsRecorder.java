@@ -1,5 +1,12 @@
 package org.detbs.cli;
 
+import com.google.gson.JsonArray;
+import java.nio.file.Files;
+import java.util.Objects;
+import java.util.Optional;
+import org.detbs.cli.flags.ModelFlags;
+import org.detbs.corpus.resume.ModelContents;
+import org.detbs.eval.SweepFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,5 +1,6 @@
 package org.detbs.cli;
 
+import org.detbs.spark.SparkRequirements;
 import static org.apache.spark.sql.functions.coalesce;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.count;

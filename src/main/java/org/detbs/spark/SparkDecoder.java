@@ -1,5 +1,8 @@
 package org.detbs.spark;
 
+import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.corpus.resume.ModelContents;
+import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaSparkContext;

@@ -3,6 +3,7 @@ package org.detbs.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.detbs.Fixtures.MARIAN;
 
+import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -41,7 +42,7 @@ class HelpDefaultsTest {
   /** In decode, the help of these has several values, which a test of their own checks. */
   private static final Set<String> BY_OBJECTIVE = Set.of("decode --weight", "decode --floor");
 
-  /** These are covered by running them, in BenchCommandTest and SparkJobIT. */
+  /** The first has a test of its own too, and SparkJobIT runs the job without the second. */
   private static final Set<String> ELSEWHERE = Set.of("bench --length", "spark --format");
 
   private static final Map<String, String> CALLS =
@@ -80,6 +81,14 @@ class HelpDefaultsTest {
             spell(Strategy.diverse().weight()) + " for diverse");
     assertThat(stated(FlagList.spec("decode").findOption("--floor")))
         .contains(spell(additive.floor()) + " for additive", spell(product.floor()) + " for product");
+  }
+
+  @Test
+  void theRandomModelsDefaultsAreTheRealOnes() throws ReflectiveOperationException {
+    assertThat(stated(FlagList.spec("bench").findOption("--length")))
+        .startsWith(benchConstant("RANDOM_LENGTH") + " for the random model");
+    assertThat(stated(FlagList.spec("bench").findOption("--sentences")))
+        .endsWith("or " + benchConstant("RANDOM_SENTENCES"));
   }
 
   /** Returns each optional flag that takes a value. One that commands share comes once. */
@@ -159,6 +168,13 @@ class HelpDefaultsTest {
           : BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
     }
     return value instanceof Enum<?> ? Choices.spell(value) : value.toString();
+  }
+
+  /** Showing these by a run would take a model of full size. */
+  private static Object benchConstant(String name) throws ReflectiveOperationException {
+    Field constant = BenchCommand.class.getDeclaredField(name);
+    constant.setAccessible(true);
+    return constant.get(null);
   }
 
   private static String output(String call) {

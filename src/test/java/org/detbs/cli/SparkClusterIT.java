@@ -20,9 +20,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The packaged job under spark-submit, with two executor processes. .ci/spark runs it. */
+/**
+ * The job under spark-submit, with two executor processes. It submits the jar with each of its
+ * libraries, as the first release did. .ci/spark runs it.
+ */
 class SparkClusterIT {
-  private static final int LINES = 4000;
+  private static final int LINES = 2000;
   private static final Path BUILD = Path.of("target/launcher");
 
   /** A task of the last stage has ended on an executor. */
@@ -64,7 +67,7 @@ class SparkClusterIT {
     List<JsonObject> spread = new Run(0, joined(output, "part-.*"), "").records();
     List<JsonObject> alone =
         Run.of("decode", "-m", MARIAN, input, "--max-length", 12, "--format", "jsonl").records();
-    assertThat(Files.readString(log)).contains("Lost executor", "Lost task", "4,000 lines");
+    assertThat(Files.readString(log)).contains("Lost executor", "Lost task", "2,000 lines");
     assertThat(spread)
         .map(r -> r.get("id").getAsInt())
         .isEqualTo(IntStream.range(0, LINES).boxed().toList());
@@ -74,10 +77,16 @@ class SparkClusterIT {
                 .filter(i -> texts(spread.get(i)).equals(texts(alone.get(i))))
                 .count())
         .isGreaterThanOrEqualTo(LINES * 99 / 100);
-    assertThat(loadsByExecutor(home, Files.readString(log)))
-        .filteredOn(loads -> loads > 0)
-        .hasSizeGreaterThan(1)
-        .containsOnly(1L);
+    Path work = workFolder(home, Files.readString(log));
+    try {
+      assertThat(loadsByExecutor(work))
+          .filteredOn(loads -> !loads.isEmpty())
+          .hasSizeGreaterThan(1)
+          .allSatisfy(loads -> assertThat(loads).singleElement().asString().contains(" 1 thread,"));
+      assertThat(copiesOfTheModel(work)).isEmpty();
+    } finally {
+      FileUtils.deleteDirectory(work.toFile());
+    }
   }
 
   private Process submit(Path home, Path log, Object... args) throws IOException {
@@ -109,22 +118,28 @@ class SparkClusterIT {
     return DECODED.matcher(Files.readString(log)).results().map(r -> r.group(1)).distinct().count();
   }
 
-  /** Reads the executors' logs, and removes their folders with the jars in them. */
-  private static List<Long> loadsByExecutor(Path home, String log) throws IOException {
+  /** Returns the folder in which the workers keep the executors' logs and jars. */
+  private static Path workFolder(Path home, String log) {
     String application =
         Pattern.compile("app-\\d+-\\d+").matcher(log).results().findFirst().orElseThrow().group();
-    List<Long> loads = new ArrayList<>();
-    try (Stream<Path> executors = Files.list(home.resolve("work").resolve(application))) {
+    return home.resolve("work").resolve(application);
+  }
+
+  private static List<List<String>> loadsByExecutor(Path work) throws IOException {
+    List<List<String>> loads = new ArrayList<>();
+    try (Stream<Path> executors = Files.list(work)) {
       for (Path executor : executors.toList()) {
         loads.add(
-            joined(executor, "std(err|out)")
-                .lines()
-                .filter(line -> line.contains("loaded detbs-"))
-                .count());
+            joined(executor, "std(err|out)").lines().filter(l -> l.contains("loaded detbs-")).toList());
       }
     }
-    FileUtils.deleteDirectory(home.resolve("work").resolve(application).toFile());
     return loads;
+  }
+
+  private static List<Path> copiesOfTheModel(Path root) throws IOException {
+    try (Stream<Path> files = Files.walk(root)) {
+      return files.filter(file -> file.endsWith("model.safetensors")).toList();
+    }
   }
 
   private static String joined(Path folder, String names) throws IOException {

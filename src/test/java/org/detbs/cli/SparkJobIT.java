@@ -31,27 +31,11 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The Java call and the job, on a Spark within this process. .ci/spark runs it. */
+/** The job's columns, summary and refusals, and those of the Java call. .ci/spark runs it. */
 class SparkJobIT {
-  private static SparkSession spark;
+  private final SparkSession spark = LocalSpark.session();
 
   @TempDir Path folder;
-
-  @BeforeAll
-  static void start() {
-    spark =
-        SparkSession.builder()
-            .master("local[2]")
-            .config("spark.driver.host", "127.0.0.1")
-            .config("spark.driver.bindAddress", "127.0.0.1")
-            .config("spark.ui.enabled", false)
-            .getOrCreate();
-  }
-
-  @AfterAll
-  static void stop() {
-    spark.stop();
-  }
 
   @Test
   void parquetKeepsItsColumnsAndGainsTheHypothesesOfOneMachine() {
@@ -89,32 +73,42 @@ class SparkJobIT {
   }
 
   @Test
-  void idsCountThroughAFoldersFilesAsOnOneMachine() throws IOException {
-    Path input = Files.createDirectory(folder.resolve("in put"));
-    Files.writeString(input.resolve("2.txt"), "Nein\nsch\u00f6n\n\nEnde", ISO_8859_1);
-    Files.writeString(input.resolve("1.txt"), "\uFEFFJa\rso\r\n");
-    Files.writeString(input.resolve("_SUCCESS"), "not input");
-    Path output = folder.resolve("out");
+  void theColumnsAndTheExitStatusOfTheReleaseAreStillThere() {
+    Path input = Stored.FOLDER.resolve("mixed.txt");
+    Path output = folder.resolve("out.parquet");
+    Dataset<Row> released = spark.read().parquet(Stored.output("spark.parquet").toString());
 
-    Run run = job(input, "-o", output);
+    Run run =
+        LocalSpark.job(Stored.MODEL, input, "-k", 2, "--max-length", 6, "--tokens", "-o", output);
 
-    List<Row> rows =
-        spark
-            .read()
-            .json(output.toString())
-            .orderBy("id")
-            .selectExpr("id", "source", "size(hypotheses)", "error is null")
-            .collectAsList();
-    assertThat(rows)
-        .map(row -> row.mkString(" "))
-        .containsExactly(
-            "0 Ja\rso 5 true",
-            "1 Nein 5 true",
-            "2 sch\\xf6n 0 false",
-            "3  0 true",
-            "4 Ende 5 true");
-    assertThat(run.status()).isEqualTo(3);
-    job(input, "-o", output).assertRefused("already exists");
+    Dataset<Row> written = spark.read().parquet(output.toString());
+    assertThat(run.status()).isEqualTo(Stored.status("spark.parquet"));
+    assertThat(written.schema().fields()).contains(released.schema().fields());
+    assertThat(withoutScores(written)).isEqualTo(withoutScores(released)).hasSize(5);
+  }
+
+  @Test
+  void theSummaryCountsEachKindOfWarningOnItsOwn() throws IOException {
+    String tooLong = "Wir gehen nach Hause ".repeat(30);
+    List<String> lines =
+        List.of(tooLong, "Wir gehen \u2603", "Wir \u2603 gehen", "Wir gehen. Wir haben Zeit.", "");
+    Path input = Files.write(folder.resolve("in.txt"), lines);
+
+    Run run = job(input, "-o", folder.resolve("out"), "--max-length", 4);
+
+    assertThat(run.err())
+        .contains("5 lines: 1 shortened, 0 failed, 2 with characters that the model cannot read")
+        .contains("1 seem to hold several sentences", "--split-sentences");
+    assertThat(run.status()).isZero();
+  }
+
+  @Test
+  void anEmptyInputGivesAnEmptyOutput() throws IOException {
+    Run run = job(Files.createFile(folder.resolve("in.txt")), "-o", folder.resolve("out"));
+
+    assertThat(run.err()).contains("0 lines");
+    assertThat(run.status()).isZero();
+    assertThat(folder.resolve("out/_SUCCESS")).exists();
   }
 
   @Test
@@ -127,6 +121,8 @@ class SparkJobIT {
     job("src/test/resources/fixtures/demo.jsonl", "-o", output).assertRefused("is named as jsonl");
     assertThat(output).doesNotExist();
     job("examples/de.txt", "-o", output, "--max-length", 999).assertRefused("limit of 64");
+    LocalSpark.job(folder.resolve("no model"), "examples/de.txt", "-o", folder.resolve("other"))
+        .assertRefused("on the driver: no model at");
   }
 
   @Test
@@ -149,19 +145,21 @@ class SparkJobIT {
         rows, column, MARIAN, LoadOptions.defaults(), DecodeOptions.defaults());
   }
 
+  private static List<Row> withoutScores(Dataset<Row> rows) {
+    return rows.orderBy("id")
+        .selectExpr(
+            "id",
+            "source",
+            "hypotheses.text",
+            "hypotheses.tokens",
+            "hypotheses.length",
+            "hypotheses.finished",
+            "warning is null",
+            "error is null")
+        .collectAsList();
+  }
+
   private static Run job(Object... args) {
-    String[] call =
-        Stream.concat(Stream.of("-m", MARIAN), Stream.of(args))
-            .map(String::valueOf)
-            .toArray(String[]::new);
-    ByteArrayOutputStream err = new ByteArrayOutputStream();
-    Console console =
-        new Console(
-            InputStream.nullInputStream(),
-            OutputStream.nullOutputStream(),
-            new PrintStream(err, true, UTF_8),
-            false,
-            false);
-    return new Run(SparkJob.run(console, call), "", err.toString(UTF_8));
+    return LocalSpark.job(MARIAN, args);
   }
 }

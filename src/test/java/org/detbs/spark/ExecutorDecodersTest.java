@@ -34,6 +34,16 @@ class ExecutorDecodersTest {
     assertThat(ExecutorDecoders.assigned(on("cpu"), Map.of(), 16).threads()).isEqualTo(8);
   }
 
+  @Test
+  void aGpuThatIsNotListedByItsIndexIsRefusedWithTheCure() {
+    Map<String, ResourceInformation> byUuid =
+        Map.of("gpu", new ResourceInformation("gpu", new String[] {"GPU-8f6e"}));
+
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> ExecutorDecoders.assigned(on("cuda"), byUuid, 2))
+        .withMessageContainingAll("GPU-8f6e", "discovery script");
+  }
+
   private static LoadOptions on(String device) {
     return LoadOptions.builder().device(device).threads(8).build();
   }

@@ -1,5 +1,7 @@
 package org.detbs.corpus.resume;
 
+import java.util.Optional;
+import java.util.Set;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;

@@ -1,0 +1,143 @@
+package org.detbs.spark;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.detbs.Fixtures.MARIAN;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.spark.SparkFiles;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Encoders;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.detbs.DecodeOptions;
+import org.detbs.Decoder;
+import org.detbs.Fixtures;
+import org.detbs.LoadOptions;
+import org.detbs.Strategy;
+import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.cli.LocalSpark;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Every kind of model reaches the executors, and gives there what it gives here. It runs beside
+ * Spark's own copies of our libraries, by .ci/spark.
+ */
+class SparkModelsIT {
+  private static final List<String> GERMAN = Fixtures.german().subList(0, 2);
+  private static final DecodeOptions SHORT =
+      DecodeOptions.builder().beamSize(2).maxLength(6).build();
+
+  private final SparkSession spark = LocalSpark.session();
+
+  @TempDir Path folder;
+
+  @ParameterizedTest
+  @MethodSource("org.detbs.Fixtures#all")
+  void everyFormatGivesWhatItGivesOnOneMachine(Path model) throws IOException {
+    // Fixtures.recorded needs a later Gson than that of Spark 3.5, which the tests themselves get.
+    Path recorded = Fixtures.FOLDER.resolve(model.getFileName() + ".jsonl");
+    JsonNode first = new ObjectMapper().readTree(Fixtures.lines(recorded).get(0));
+    LoadOptions.Builder load =
+        LoadOptions.builder().pretokenized(first.path("pretokenized").asBoolean());
+    DecodeOptions.Builder options = SHORT.toBuilder();
+    if (first.hasNonNull("sourceLanguage")) {
+      load.sourceLanguage(first.get("sourceLanguage").asText());
+      options.sourceLanguage(first.get("sourceLanguage").asText());
+    }
+    if (first.hasNonNull("targetLanguage")) {
+      load.targetLanguage(first.get("targetLanguage").asText());
+      options.targetLanguage(first.get("targetLanguage").asText());
+    }
+
+    assertSameAsHere(List.of(first.get("source").asText()), model, load.build(), options.build());
+  }
+
+  @Test
+  void anEnsembleFromSeveralFoldersIsSentWhole() throws IOException {
+    Path ensemble = Fixtures.FOLDER.resolve("fairseq-wmt19");
+    Path first = copy(ensemble, "a").resolve("model1.pt");
+    Path second = Files.createDirectory(folder.resolve("b")).resolve("model1.pt");
+    Files.copy(ensemble.resolve("model2.pt"), second);
+
+    assertSameAsHere(
+        GERMAN, Path.of(first + File.pathSeparator + second), LoadOptions.defaults(), SHORT);
+  }
+
+  @Test
+  void onlyWhatTheReaderNeedsIsSent() throws IOException {
+    Path model = copy(MARIAN, "trainer");
+    for (String name : List.of("optimizer.pt", "rng_state.pth", "training_args.bin")) {
+      Files.writeString(model.resolve(name), "state");
+    }
+
+    assertThat(send(model).files().keySet()).containsExactlyInAnyOrder(MARIAN.toFile().list());
+  }
+
+  @Test
+  void aModelThatFailsToLoadIsUnpackedOnceAndGoesWithTheApplication() throws IOException {
+    Path model = copy(MARIAN, "damaged");
+    Files.writeString(model.resolve("model.safetensors"), "damaged");
+    Dataset<Row> decoded = decode(GERMAN, model, LoadOptions.defaults(), SHORT);
+
+    for (int attempt = 0; attempt < 2; attempt++) {
+      assertThatThrownBy(decoded::collectAsList).hasMessageContaining("model.safetensors");
+    }
+
+    String name = send(model).name();
+    List<Path> copies;
+    try (Stream<Path> files = Files.list(Path.of(SparkFiles.getRootDirectory()))) {
+      copies = files.filter(file -> file.getFileName().toString().startsWith(name)).toList();
+    }
+    assertThat(copies).hasSize(1);
+    spark.stop();
+    assertThat(copies.get(0)).doesNotExist();
+  }
+
+  /** The driver's files are gone before the job runs, so the executor has only what was sent. */
+  private void assertSameAsHere(
+      List<String> sentences, Path model, LoadOptions load, DecodeOptions options)
+      throws IOException {
+    List<List<String>> expected;
+    try (Decoder decoder = Decoder.load(model, load)) {
+      expected = decoder.decode(sentences, options).stream().map(Fixtures::texts).toList();
+    }
+    Dataset<Row> decoded = decode(sentences, model, load, options);
+    try (Stream<Path> copies = Files.list(folder)) {
+      for (Path copy : copies.toList()) {
+        Files.move(copy, copy.resolveSibling("gone-" + copy.getFileName()));
+      }
+    }
+
+    assertThat(decoded.select("hypotheses.text").collectAsList())
+        .map(row -> row.<String>getList(0))
+        .isEqualTo(expected)
+        .noneMatch(List::isEmpty);
+  }
+
+  private Dataset<Row> decode(
+      List<String> sentences, Path model, LoadOptions load, DecodeOptions options) {
+    Dataset<Row> rows = spark.createDataset(sentences, Encoders.STRING()).coalesce(1).toDF("text");
+    return SparkDecoder.withHypotheses(rows, "text", model, load, options);
+  }
+
+  private ShippedModel send(Path model) {
+    JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
+    return ShippedModel.send(context, model, ReadOptions.DEFAULTS);
+  }
+
+  private Path copy(Path model, String name) throws IOException {
+    return Fixtures.copy(model, Files.createDirectory(folder.resolve(name)));
+  }
+}
