@@ -27,7 +27,7 @@ final class ExecutorDecoders {
   /** Returns the decoder for the device and the cores that Spark gave this task's executor. */
   static Decoder forTask(
       TaskContext task, ShippedModel model, @Nullable ShippedModel reverse, LoadOptions asked) {
-    LoadOptions options = assigned(asked, task.resourcesJMap(), GrantedCores.of(task));
+    LoadOptions options = assigned(asked, task.resourcesJMap(), GrantedCores.ofThisExecutor());
     ByteBuffer serialised = ByteBuffer.wrap(SerializationUtils.serialize(options));
     return LOADED.computeIfAbsent(
         new Key(model.name(), reverse == null ? null : reverse.name(), serialised),

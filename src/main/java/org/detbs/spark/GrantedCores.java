@@ -4,7 +4,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
-import org.apache.spark.TaskContext;
 
 /**
  * How many cores Spark granted to this executor. No API says so, and {@code spark.executor.cores}
@@ -18,19 +17,19 @@ final class GrantedCores {
 
   private GrantedCores() {}
 
-  static int of(TaskContext task) {
-    return of(SparkEnv.get().conf(), System.getProperty("sun.java.command", ""), task.cpus());
+  static int ofThisExecutor() {
+    return of(SparkEnv.get().conf(), System.getProperty("sun.java.command", ""));
   }
 
   /** {@code command} is this process's main class with its arguments. */
-  static int of(SparkConf settings, String command, int coresOfTask) {
+  static int of(SparkConf settings, String command) {
     Matcher executor = EXECUTOR.matcher(command);
     if (executor.matches()) {
       return Integer.parseInt(executor.group(1));
     }
     Matcher local = LOCAL.matcher(settings.get("spark.master", ""));
     if (!local.matches()) {
-      return settings.getInt("spark.executor.cores", coresOfTask);
+      return settings.getInt("spark.executor.cores", 1);
     }
     String threads = local.group(1) == null ? "1" : local.group(1);
     int granted = threads.equals("*") ? Integer.MAX_VALUE : Integer.parseInt(threads);

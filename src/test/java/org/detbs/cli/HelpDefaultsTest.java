@@ -1,5 +1,6 @@
 package org.detbs.cli;
 
+import org.detbs.eval.Measure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.detbs.Fixtures.MARIAN;
 
@@ -39,11 +40,10 @@ class HelpDefaultsTest {
       Pattern.compile("(?:\\(default: |By default: )([^)]*?)(?:\\)|\\. )|(\\S+) \\(default\\)");
   private static final Pattern RANGE = Pattern.compile("(\\d+) to (\\d+)");
 
-  /** In decode, the help of these has several values, which a test of their own checks. */
-  private static final Set<String> BY_OBJECTIVE = Set.of("decode --weight", "decode --floor");
-
-  /** The first has a test of its own too, and SparkJobIT runs the job without the second. */
-  private static final Set<String> ELSEWHERE = Set.of("bench --length", "spark --format");
+  /** These have tests of their own below. SparkJobIT runs the job without the last. */
+  private static final Set<String> ELSEWHERE =
+      Set.of(
+          "decode --weight", "decode --floor", "tune --max-loss", "bench --length", "spark --format");
 
   private static final Map<String, String> CALLS =
       Map.of(
@@ -63,7 +63,7 @@ class HelpDefaultsTest {
       assertThat(stated).isEqualTo(real);
     } else if (isValueOf(flag, stated)) {
       assertThat(CALLS).as("a call that shows the default of " + name).containsKey(command);
-      String call = CALLS.get(command);
+      String call = CALLS.get(command) + (name.equals("--seed") ? " --strategy stochastic" : "");
       assertThat(output(call + " " + name + " " + stated)).isEqualTo(output(call)).isNotEmpty();
     }
     // Otherwise the flag has no value by default, and the help says in words what happens then.
@@ -84,6 +84,12 @@ class HelpDefaultsTest {
   }
 
   @Test
+  void theDefaultLossOfTuneIsTheRealOne() {
+    assertThat(stated(FlagList.spec("tune").findOption("--max-loss")))
+        .matches(spell(Measure.MEDIAN_BLEU.smallStep()) + "\\b(?!\\.\\d).*");
+  }
+
+  @Test
   void theRandomModelsDefaultsAreTheRealOnes() throws ReflectiveOperationException {
     assertThat(stated(FlagList.spec("bench").findOption("--length")))
         .startsWith(benchConstant("RANDOM_LENGTH") + " for the random model");
@@ -101,7 +107,7 @@ class HelpDefaultsTest {
         if (fields.add(flag.userObject())
             && flag.arity().max() > 0
             && !flag.required()
-            && !BY_OBJECTIVE.contains(call)
+            && !flag.longestName().equals("--reference") // needed, unless --accepted is given
             && !ELSEWHERE.contains(call)) {
           flags.add(Arguments.of(command, flag.longestName()));
         }

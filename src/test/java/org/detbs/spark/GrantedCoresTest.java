@@ -7,8 +7,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class GrantedCoresTest {
-  private static final int CORES_OF_TASK = 2;
-
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -23,7 +21,7 @@ class GrantedCoresTest {
           yarn           | 16 | x.YarnCoarseGrainedExecutorBackend --a b --cores 4 --c d    | 4
           k8s://a        |    | x.KubernetesExecutorBackend --a b --cores 3                 | 3
           other          | 5  | Wrapper                                                     | 5
-          other          |    | Wrapper                                                     | 2
+          other          |    | Wrapper                                                     | 1
           """)
   void theCoresAreThoseThatTheExecutorWasStartedWith(
       String master, String setting, String command, int cores) {
@@ -32,6 +30,6 @@ class GrantedCoresTest {
       settings.set("spark.executor.cores", setting);
     }
 
-    assertThat(GrantedCores.of(settings, command, CORES_OF_TASK)).isEqualTo(cores);
+    assertThat(GrantedCores.of(settings, command)).isEqualTo(cores);
   }
 }

@@ -68,8 +68,7 @@ class SparkModelsIT {
   void anEnsembleFromSeveralFoldersIsSentWhole() throws IOException {
     Path ensemble = Fixtures.FOLDER.resolve("fairseq-wmt19");
     Path first = copy(ensemble, "a").resolve("model1.pt");
-    Path second = Files.createDirectory(folder.resolve("b")).resolve("model1.pt");
-    Files.copy(ensemble.resolve("model2.pt"), second);
+    Path second = copy(ensemble, "b").resolve("model2.pt");
 
     assertSameAsHere(
         GERMAN, Path.of(first + File.pathSeparator + second), LoadOptions.defaults(), SHORT);

@@ -1,5 +1,6 @@
 package org.detbs.corpus.resume;
 
+import java.util.stream.Collectors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,26 +63,25 @@ public record ModelContents(Path model, LoadOptions options, List<Path> outputs)
    */
   public Map<String, String> fingerprintsAsInVersion1(Set<String> listed) throws IOException {
     List<Path> read = Checkpoints.files(model, reading(options));
-    // Members of an ensemble that share a name were listed in the order given.
-    List<Path> files = new ArrayList<>(ModelFiles.listed(model));
-    files.removeIf(file -> !read.contains(file));
-    Stream<Path> others = read.stream().filter(file -> !files.contains(file));
-    files.addAll(others.toList());
-    Path folder = Files.isDirectory(model) ? model : ModelFiles.folderOf(files.get(0));
+    // Version 1 listed the files that were named, in the order given, and one folder's others.
+    List<Path> named = ModelFiles.listed(model).stream().filter(Files::isRegularFile).toList();
+    Path folder =
+        Files.isDirectory(model)
+            ? model
+            : ModelFiles.folderOf(named.isEmpty() ? read.get(0) : named.get(0));
 
     Map<String, String> found = new TreeMap<>();
-    for (Path file : files) {
-      String name = file.getFileName().toString();
-      if (!isOutput(file)
-          && (listed.contains(MODEL + name) || LISTED_BY_VERSION_1.matcher(name).matches())) {
-        found.merge(MODEL + name, Fingerprints.of(file), (a, b) -> a + ", " + b);
-      }
+    for (Path file : named) {
+      found.merge(MODEL + file.getFileName(), Fingerprints.of(file), (a, b) -> a + ", " + b);
     }
+    Set<Path> readNames = read.stream().map(Path::getFileName).collect(Collectors.toSet());
     try (Stream<Path> beside = Files.list(folder)) {
-      for (Path file : beside.filter(Files::isRegularFile).toList()) {
-        String name = MODEL + file.getFileName();
-        if (listed.contains(name) && !found.containsKey(name)) {
-          found.put(name, Fingerprints.of(file));
+      for (Path file : beside.filter(f -> Files.isRegularFile(f) && !isOutput(f)).toList()) {
+        Path name = file.getFileName();
+        boolean isNew =
+            readNames.contains(name) && LISTED_BY_VERSION_1.matcher(name.toString()).matches();
+        if ((listed.contains(MODEL + name) || isNew) && !found.containsKey(MODEL + name)) {
+          found.put(MODEL + name, Fingerprints.of(file));
         }
       }
     }

@@ -6,6 +6,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -51,17 +52,18 @@ class ModelContentsTest {
   }
 
   @Test
-  void version1ListedTheMembersOfAnEnsembleInTheOrderGiven() throws IOException {
+  void version1ListedTheMembersOfAnEnsembleInTheOrderGivenAndOneFoldersOtherFiles() throws IOException {
     Path ensemble = Fixtures.FOLDER.resolve("fairseq-wmt19");
     Path first = Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("z"))).resolve("model1.pt");
-    Path second = Files.createDirectory(folder.resolve("a")).resolve("model1.pt");
-    Files.copy(ensemble.resolve("model2.pt"), second);
+    Path second = Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("a"))).resolve("model1.pt");
+    Files.copy(ensemble.resolve("model2.pt"), second, StandardCopyOption.REPLACE_EXISTING);
 
     assertThat(
             contents(Path.of(first + File.pathSeparator + second))
                 .fingerprintsAsInVersion1(Set.of("the model's model1.pt")))
         .containsEntry(
-            "the model's model1.pt", Fingerprints.of(first) + ", " + Fingerprints.of(second));
+            "the model's model1.pt", Fingerprints.of(first) + ", " + Fingerprints.of(second))
+        .containsEntry("the model's dict.de.txt", Fingerprints.of(ensemble.resolve("dict.de.txt")));
   }
 
   private static Map<String, String> withReverse(Path reverse) throws IOException {
