@@ -104,6 +104,7 @@ final class Notices {
     String notice = contents.replace("\r\n", "\n").stripTrailing();
     String first = printedUnder.putIfAbsent(notice, name + " of " + jar.getFileName());
     text.append("\n--- ").append(name);
-    text.append(first == null ? "\n\n" + notice : ": the same as " + first + ", above").append("\n");
+    text.append(first == null ? "\n\n" + notice : ": the same as " + first + ", above")
+        .append("\n");
   }
 }

@@ -1,16 +1,13 @@
 package org.detbs.cli;
 
 import com.google.gson.JsonArray;
-import java.nio.file.Files;
-import java.util.Objects;
-import java.util.Optional;
-import org.detbs.cli.flags.ModelFlags;
-import org.detbs.corpus.resume.ModelContents;
-import org.detbs.eval.SweepFolder;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.detbs.DecodeOptions;
@@ -18,9 +15,12 @@ import org.detbs.Determinantal;
 import org.detbs.Diverse;
 import org.detbs.cli.flags.Choices;
 import org.detbs.cli.flags.ExperimentFlags;
+import org.detbs.cli.flags.ModelFlags;
 import org.detbs.corpus.input.Input;
 import org.detbs.corpus.resume.Fingerprints;
+import org.detbs.corpus.resume.ModelContents;
 import org.detbs.corpus.resume.OutputFile;
+import org.detbs.eval.SweepFolder;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
@@ -154,7 +154,8 @@ final class SettingsRecorder {
   private static Map<String, String> modelFiles(
       CommandSpec command, Path model, List<Path> outputs, Optional<Set<String>> version1)
       throws IOException {
-    ModelFlags flags = (ModelFlags) Objects.requireNonNull(command.mixins().get("model")).userObject();
+    ModelFlags flags =
+        (ModelFlags) Objects.requireNonNull(command.mixins().get("model")).userObject();
     ModelContents contents = new ModelContents(model, flags.replicas().get(0), outputs);
     return version1.isPresent()
         ? contents.fingerprintsAsInVersion1(version1.get())

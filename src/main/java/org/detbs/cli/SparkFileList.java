@@ -24,7 +24,8 @@ final class SparkFileList {
     Path pattern = new Path(input);
     FileSystem system = pattern.getFileSystem(hadoop);
     List<FileStatus> found = new ArrayList<>();
-    FileStatus[] matches = Objects.requireNonNullElse(system.globStatus(pattern), new FileStatus[0]);
+    FileStatus[] matches =
+        Objects.requireNonNullElse(system.globStatus(pattern), new FileStatus[0]);
     for (FileStatus match : matches) {
       if (isSkipped(match.getPath(), system.makeQualified(pattern))) {
         continue;
@@ -41,7 +42,8 @@ final class SparkFileList {
       throw new InputException(
           matches.length == 0
               ? input + ": no such file; check the path"
-              : input + ": no such file, apart from any that start with _ or a dot; check the path");
+              : input
+                  + ": no such file, apart from any that start with _ or a dot; check the path");
     }
     for (FileStatus file : found) {
       if (file.isDirectory()) {
@@ -56,7 +58,9 @@ final class SparkFileList {
 
   /** Returns whether a wildcard took a hidden file or folder. One that is asked for is kept. */
   private static boolean isSkipped(Path match, Path pattern) {
-    for (Path m = match, p = pattern; m != null && p != null; m = m.getParent(), p = p.getParent()) {
+    for (Path m = match, p = pattern;
+        m != null && p != null;
+        m = m.getParent(), p = p.getParent()) {
       if (isHidden(m.getName()) && !isHidden(p.getName())) {
         return true;
       }

@@ -1,22 +1,15 @@
 package org.detbs.cli;
 
-import org.detbs.spark.SparkRequirements;
 import static org.apache.spark.sql.functions.coalesce;
 import static org.apache.spark.sql.functions.col;
-import static org.apache.spark.sql.functions.count;
-import static org.apache.spark.sql.functions.lit;
 import static org.apache.spark.sql.functions.when;
 
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Locale;
-import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
-import java.util.function.ToLongFunction;
 import org.apache.spark.sql.AnalysisException;
 import org.apache.spark.sql.Dataset;
-import org.apache.spark.sql.Observation;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.detbs.DecodeOptions;
@@ -28,6 +21,7 @@ import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.input.InputException;
 import org.detbs.spark.SparkDecoder;
+import org.detbs.spark.SparkRequirements;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;

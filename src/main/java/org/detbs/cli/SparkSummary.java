@@ -31,7 +31,8 @@ final class SparkSummary {
   Dataset<Row> watch(Dataset<Row> decoded, String sentences, boolean split) {
     Column warning = col("warning");
     Column text = col("`" + sentences.replace("`", "``") + "`");
-    Column several = split ? lit(false) : holds(text, s -> s != null && SentenceHint.seemsSeveral(s));
+    Column several =
+        split ? lit(false) : holds(text, s -> s != null && SentenceHint.seemsSeveral(s));
     return decoded.observe(
         seen,
         count(lit(1)).as("lines"),

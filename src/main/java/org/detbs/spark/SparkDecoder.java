@@ -1,19 +1,18 @@
 package org.detbs.spark;
 
-import org.detbs.checkpoint.reader.ReadOptions;
-import org.detbs.corpus.resume.ModelContents;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Encoders;
 import org.apache.spark.sql.Row;
-import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
 import org.detbs.DecodeOptions;
 import org.detbs.LoadOptions;
+import org.detbs.checkpoint.reader.ReadOptions;
+import org.detbs.corpus.resume.ModelContents;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decodes a column of a Spark dataset.
@@ -33,17 +32,17 @@ public final class SparkDecoder {
    * are mostly null. Like any transformation it is lazy, and each action on it decodes again.
    *
    * <p>The model is sent to the executors, with any adapter and reverse model that {@code load}
-   * names, and each executor loads it once for each device. With the device
-   * {@code auto} or {@code cuda}, a task uses the GPU that Spark assigned it. A strategy that
-   * samples takes its seed for a row from the column {@code id}, or from the sentence if there is
-   * no such column, so a task that is run again draws the same.
+   * names, and each executor loads it once for each device. With the device {@code auto} or {@code
+   * cuda}, a task uses the GPU that Spark assigned it. A strategy that samples takes its seed for a
+   * row from the column {@code id}, or from the sentence if there is no such column, so a task that
+   * is run again draws the same.
    *
    * @param column the name of a column of strings; a null in it counts as a blank line
    * @param checkpoint a model on the driver's file system, or its name in the driver's Hugging Face
    *     cache
    * @throws IllegalArgumentException if the model or the column is missing, if the column is not of
-   *     strings, if the rows have one of the three columns already, or on Spark Connect or a
-   *     Spark older than 3.5
+   *     strings, if the rows have one of the three columns already, or on Spark Connect or a Spark
+   *     older than 3.5
    */
   public static Dataset<Row> withHypotheses(
       Dataset<Row> rows, String column, Path checkpoint, LoadOptions load, DecodeOptions options) {

@@ -26,7 +26,9 @@ final class FlagList {
     facts().forEach(System.out::println);
   }
 
-  /** Returns lines such as "decode --format VALUE", "decode --format moses", "decode 0 OPTIONAL". */
+  /**
+   * Returns lines such as "decode --format VALUE", "decode --format moses", "decode 0 OPTIONAL".
+   */
   static SortedSet<String> facts() {
     SortedSet<String> facts = new TreeSet<>();
     for (String command : COMMANDS) {
@@ -56,8 +58,7 @@ final class FlagList {
       constructor.setAccessible(true);
       Method console = constructor.getParameterTypes()[0].getDeclaredMethod("ofProcess");
       console.setAccessible(true);
-      return CommandSpec.forAnnotatedObject(
-          constructor.newInstance(console.invoke(null)));
+      return CommandSpec.forAnnotatedObject(constructor.newInstance(console.invoke(null)));
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("the command " + command + " is gone", e);
     }

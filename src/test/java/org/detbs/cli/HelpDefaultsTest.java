@@ -1,6 +1,5 @@
 package org.detbs.cli;
 
-import org.detbs.eval.Measure;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.detbs.Fixtures.MARIAN;
 
@@ -25,6 +24,7 @@ import org.detbs.Determinantal;
 import org.detbs.LoadOptions;
 import org.detbs.Strategy;
 import org.detbs.cli.flags.Choices;
+import org.detbs.eval.Measure;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -43,7 +43,11 @@ class HelpDefaultsTest {
   /** These have tests of their own below. SparkJobIT runs the job without the last. */
   private static final Set<String> ELSEWHERE =
       Set.of(
-          "decode --weight", "decode --floor", "tune --max-loss", "bench --length", "spark --format");
+          "decode --weight",
+          "decode --floor",
+          "tune --max-loss",
+          "bench --length",
+          "spark --format");
 
   private static final Map<String, String> CALLS =
       Map.of(
@@ -80,13 +84,17 @@ class HelpDefaultsTest {
             spell(product.weight()) + " for product",
             spell(Strategy.diverse().weight()) + " for diverse");
     assertThat(stated(FlagList.spec("decode").findOption("--floor")))
-        .contains(spell(additive.floor()) + " for additive", spell(product.floor()) + " for product");
+        .contains(
+            spell(additive.floor()) + " for additive", spell(product.floor()) + " for product");
   }
 
   @Test
   void theDefaultLossOfTuneIsTheRealOne() {
     assertThat(stated(FlagList.spec("tune").findOption("--max-loss")))
-        .matches(spell(Measure.MEDIAN_BLEU.smallStep()) + "\\b(?!\\.\\d).*");
+        .startsWith(spell(Measure.MEDIAN_BLEU.smallStep()) + " for BLEU")
+        .contains(
+            spell(Measure.ACCEPTED.smallStep()) + " for accepted",
+            spell(Measure.WEIGHTED_RECALL.smallStep()) + " for a share");
   }
 
   @Test
@@ -124,7 +132,8 @@ class HelpDefaultsTest {
     Matcher range = RANGE.matcher(stated);
     if (range.matches()) {
       int last = Integer.parseInt(range.group(2));
-      return spell(Stream.iterate(Integer.parseInt(range.group(1)), n -> n <= last, n -> n + 1).toList());
+      return spell(
+          Stream.iterate(Integer.parseInt(range.group(1)), n -> n <= last, n -> n + 1).toList());
     } else if (flag.longestName().equals("--threads") && stated.equals("all")) {
       return spell(Runtime.getRuntime().availableProcessors());
     }

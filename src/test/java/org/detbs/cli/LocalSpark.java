@@ -10,7 +10,9 @@ import java.util.stream.Stream;
 import org.apache.spark.sql.SparkSession;
 import org.detbs.cli.progress.Console;
 
-/** A Spark within this process, which the tests share. It has one core, whatever the machine has. */
+/**
+ * A Spark within this process, which the tests share. It has one core, whatever the machine has.
+ */
 public final class LocalSpark {
   private LocalSpark() {}
 

@@ -7,7 +7,6 @@ import com.google.gson.JsonElement;
 import com.google.gson.JsonParser;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -101,6 +100,10 @@ class ReleasedInterfaceTest {
   }
 
   private static double[] decimals(String text) {
-    return DECIMAL.matcher(text).results().mapToDouble(r -> Double.parseDouble(r.group())).toArray();
+    return DECIMAL
+        .matcher(text)
+        .results()
+        .mapToDouble(r -> Double.parseDouble(r.group()))
+        .toArray();
   }
 }

@@ -130,7 +130,10 @@ class SparkClusterIT {
     try (Stream<Path> executors = Files.list(work)) {
       for (Path executor : executors.toList()) {
         loads.add(
-            joined(executor, "std(err|out)").lines().filter(l -> l.contains("loaded detbs-")).toList());
+            joined(executor, "std(err|out)")
+                .lines()
+                .filter(l -> l.contains("loaded detbs-"))
+                .toList());
       }
     }
     return loads;

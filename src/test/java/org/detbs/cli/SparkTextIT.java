@@ -106,8 +106,13 @@ class SparkTextIT {
   void aPatternSkipsWhatHadoopSkips() throws IOException {
     for (String name :
         List.of(
-            "in/a/part-0", "in/a/_started_1", "in/a/.part-0.swp", "in/a/part-1._COPYING_",
-            "in/b/part-0", "in/_temporary/part-0", "in/.staging/part-0")) {
+            "in/a/part-0",
+            "in/a/_started_1",
+            "in/a/.part-0.swp",
+            "in/a/part-1._COPYING_",
+            "in/b/part-0",
+            "in/_temporary/part-0",
+            "in/.staging/part-0")) {
       Files.createDirectories(folder.resolve(name).getParent());
       Files.writeString(folder.resolve(name), name);
     }
@@ -139,7 +144,10 @@ class SparkTextIT {
         .option("compression", codec)
         .text(parts.toString());
     try (Stream<Path> files = Files.list(parts)) {
-      return files.filter(f -> f.getFileName().toString().startsWith("part-")).findAny().orElseThrow();
+      return files
+          .filter(f -> f.getFileName().toString().startsWith("part-"))
+          .findAny()
+          .orElseThrow();
     }
   }
 

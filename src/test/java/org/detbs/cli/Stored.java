@@ -3,7 +3,9 @@ package org.detbs.cli;
 import java.nio.file.Path;
 import org.detbs.Fixtures;
 
-/** The files that the release wrote, and its inputs. Users have such files, so they never change. */
+/**
+ * The files that the release wrote, and its inputs. Users have such files, so they never change.
+ */
 final class Stored {
   static final Path FOLDER = Path.of("src/test/resources/stored");
   static final Path RELEASE = FOLDER.resolve("0.1.0");

@@ -52,7 +52,9 @@ class StoredFormatsTest {
     assertThat(records(output))
         .map(StoredFormatsTest::withoutScores)
         .isEqualTo(
-            records(RUNS.resolve(FINISHED)).stream().map(StoredFormatsTest::withoutScores).toList());
+            records(RUNS.resolve(FINISHED)).stream()
+                .map(StoredFormatsTest::withoutScores)
+                .toList());
   }
 
   @Test

@@ -8,7 +8,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What a new user meets: the help, and the usual mistakes. HelpDefaultsTest checks its defaults. */
+/**
+ * What a new user meets: the help, and the usual mistakes. HelpDefaultsTest checks its defaults.
+ */
 class UsageTest {
   @ParameterizedTest
   @ValueSource(strings = {"decode", "score", "eval", "sweep", "tune", "bench", "check"})

@@ -22,7 +22,6 @@ import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Fixtures;
 import org.detbs.LoadOptions;
-import org.detbs.Strategy;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.cli.LocalSpark;
 import org.junit.jupiter.api.Test;

@@ -56,7 +56,11 @@ class SparkTasksIT {
             .selectExpr("id", "cast(cast(id as string) as binary) as b")
             .selectExpr(id + " as id", "'Wir gehen' as de");
     DecodeOptions sampling =
-        DecodeOptions.builder().strategy(Strategy.stochastic(1)).temperature(3).maxLength(6).build();
+        DecodeOptions.builder()
+            .strategy(Strategy.stochastic(1))
+            .temperature(3)
+            .maxLength(6)
+            .build();
     Dataset<Row> texts =
         SparkDecoder.withHypotheses(rows, "de", MARIAN, LoadOptions.defaults(), sampling)
             .select("hypotheses.text");
@@ -70,7 +74,8 @@ class SparkTasksIT {
   void aTaskThatIsCancelledWithoutAnInterruptStopsWithinItsWindow() throws InterruptedException {
     List<String> sentences = Collections.nCopies(2000, Fixtures.german().get(0));
     Dataset<Row> rows = spark.createDataset(sentences, Encoders.STRING()).coalesce(1).toDF("de");
-    DecodeOptions slow = DecodeOptions.builder().beamSize(128).minLength(100).maxLength(100).build();
+    DecodeOptions slow =
+        DecodeOptions.builder().beamSize(128).minLength(100).maxLength(100).build();
     Dataset<Row> decoded =
         SparkDecoder.withHypotheses(rows, "de", Fixtures.DEMO, LoadOptions.defaults(), slow);
     CompletableFuture<List<Row>> job =
@@ -85,7 +90,8 @@ class SparkTasksIT {
     context.cancelJobGroup("slow");
 
     assertThatThrownBy(job::join).hasMessageContaining("cancelled");
-    await(() -> !isRunning("org.detbs.search.Search") && !isRunning(DecodePartition.class.getName()));
+    await(
+        () -> !isRunning("org.detbs.search.Search") && !isRunning(DecodePartition.class.getName()));
     assertThat(spark.range(3).collectAsList()).as("the one core is free again").hasSize(3);
   }
 

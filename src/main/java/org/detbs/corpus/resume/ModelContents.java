@@ -1,6 +1,5 @@
 package org.detbs.corpus.resume;
 
-import java.util.stream.Collectors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +9,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.detbs.LoadOptions;
 import org.detbs.checkpoint.Checkpoints;
@@ -99,7 +99,8 @@ public record ModelContents(Path model, LoadOptions options, List<Path> outputs)
             .add(Fingerprints.of(file));
       }
     }
-    byName.forEach((name, all) -> found.put(name, String.join(", ", all.stream().sorted().toList())));
+    byName.forEach(
+        (name, all) -> found.put(name, String.join(", ", all.stream().sorted().toList())));
   }
 
   private boolean isOutput(Path file) {

@@ -1,7 +1,5 @@
 package org.detbs.corpus.resume;
 
-import java.util.Optional;
-import java.util.Set;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
@@ -17,6 +15,8 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.zip.CRC32C;
 import org.detbs.corpus.Sink;
 import org.detbs.corpus.Tally;

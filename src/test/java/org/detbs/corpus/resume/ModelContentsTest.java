@@ -34,7 +34,8 @@ class ModelContentsTest {
     Map<String, String> before = withReverse(Fixtures.MARIAN);
     assertThat(withReverse(Fixtures.copy(Fixtures.MARIAN, folder))).isEqualTo(before);
 
-    Files.writeString(folder.resolve("config.json"), Files.readString(folder.resolve("config.json")) + " ");
+    Files.writeString(
+        folder.resolve("config.json"), Files.readString(folder.resolve("config.json")) + " ");
 
     assertThat(withReverse(folder).get("the reverse model's config.json"))
         .isNotEqualTo(before.get("the reverse model's config.json"));
@@ -52,10 +53,13 @@ class ModelContentsTest {
   }
 
   @Test
-  void version1ListedTheMembersOfAnEnsembleInTheOrderGivenAndOneFoldersOtherFiles() throws IOException {
+  void version1ListedTheMembersOfAnEnsembleInTheOrderGivenAndOneFoldersOtherFiles()
+      throws IOException {
     Path ensemble = Fixtures.FOLDER.resolve("fairseq-wmt19");
-    Path first = Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("z"))).resolve("model1.pt");
-    Path second = Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("a"))).resolve("model1.pt");
+    Path first =
+        Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("z"))).resolve("model1.pt");
+    Path second =
+        Fixtures.copy(ensemble, Files.createDirectory(folder.resolve("a"))).resolve("model1.pt");
     Files.copy(ensemble.resolve("model2.pt"), second, StandardCopyOption.REPLACE_EXISTING);
 
     assertThat(
