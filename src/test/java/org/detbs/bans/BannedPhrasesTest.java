@@ -21,8 +21,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 class BannedPhrasesTest {
   private static final int END = 0;
   private static final List<String> PHRASES = List.of("cat", "a cat sat", "at é", "猫", "s,");
-  private static final String EDGE_BEFORE = "(?<![a-zé])";
-  private static final String EDGE_AFTER = "(?![a-zé])";
+  private static final String EDGE_BEFORE = "(?<!\\p{IsLatin})";
+  private static final String EDGE_AFTER = "(?!\\p{IsLatin})";
   private static final Pattern HOLDS =
       Pattern.compile(EDGE_BEFORE + "((cat|a +cat +sat|at +é)" + EDGE_AFTER + "|s *,)|猫");
 
