@@ -1,10 +1,14 @@
 package org.detbs;
 
 import java.io.Serializable;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
 import org.detbs.engine.Plan;
+import org.detbs.engine.Reading;
+import org.detbs.prompt.Prompt;
+import org.detbs.text.Cleaning;
 import org.detbs.text.Languages;
 import org.jspecify.annotations.Nullable;
 
@@ -101,6 +105,31 @@ public final class DecodeOptions implements Serializable {
     return values.batchTokens == 0 ? OptionalInt.empty() : OptionalInt.of(values.batchTokens);
   }
 
+  /** Returns whether each sentence of a line is decoded on its own. */
+  public boolean splitSentences() {
+    return values.splitSentences;
+  }
+
+  /** Returns a language model's prompt, if one was set. */
+  public Optional<String> prompt() {
+    return Optional.ofNullable(values.prompt);
+  }
+
+  /** Returns whether the prompt is sent through the model's chat template. */
+  public boolean chat() {
+    return values.chat;
+  }
+
+  /** Returns whether a line break ends a language model's output. */
+  public boolean oneLine() {
+    return values.oneLine;
+  }
+
+  /** Returns the phrases that no output holds. */
+  public List<String> bannedPhrases() {
+    return values.bannedPhrases;
+  }
+
   Plan plan() {
     return new Plan(
         beamSize(),
@@ -112,7 +141,13 @@ public final class DecodeOptions implements Serializable {
         noRepeatNgram(),
         unique(),
         allowUnknown(),
-        new Languages(values.sourceLanguage, values.targetLanguage),
+        oneLine(),
+        bannedPhrases(),
+        new Reading(
+            new Languages(values.sourceLanguage, values.targetLanguage),
+            values.prompt,
+            chat(),
+            splitSentences()),
         batchTokens());
   }
 
@@ -152,7 +187,7 @@ public final class DecodeOptions implements Serializable {
 
     /**
      * Sets the most tokens of an output, the end token included. By default that is twice the
-     * source's tokens plus 10, within the model's limit.
+     * source's tokens plus 10, plus those of a prefix, within the model's limit.
      */
     public Builder maxLength(int maxLength) {
       values.maxLength = Require.between("max length", maxLength, 1, MAX_LENGTH);
@@ -212,12 +247,67 @@ public final class DecodeOptions implements Serializable {
       return this;
     }
 
+    /**
+     * Decodes each sentence of a line on its own. The line's i-th output then joins its sentences'
+     * i-th outputs, in that order, and its log-probability and length are their sums. The rules are
+     * those of the {@link #sourceLanguage}, which any model then accepts; else of the language that
+     * the model names; else general ones.
+     */
+    public Builder splitSentences(boolean splitSentences) {
+      values.splitSentences = splitSentences;
+      return this;
+    }
+
+    /**
+     * Sets a language model's input, in which {@code {source}} stands for the sentence. Special
+     * tokens are special in this template, and plain text in the sentence.
+     */
+    public Builder prompt(String prompt) {
+      Require.that(
+          prompt.contains(Prompt.SOURCE),
+          "the prompt must have {source} in it, where the sentence goes");
+      values.prompt = prompt;
+      return this;
+    }
+
+    /** Sends the prompt as the user's turn, through the model's own chat template. */
+    public Builder chat(boolean chat) {
+      values.chat = chat;
+      return this;
+    }
+
+    /**
+     * Makes a language model's output also end at its first line break. It then counts as finished,
+     * and its text stops before the break.
+     */
+    public Builder oneLine(boolean oneLine) {
+      values.oneLine = oneLine;
+      return this;
+    }
+
+    /**
+     * Keeps phrases out of every output, however they are split into tokens. A phrase matches whole
+     * words in its own case, and anywhere in a script without spaces.
+     */
+    public Builder bannedPhrases(List<String> phrases) {
+      List<String> cleaned = phrases.stream().map(Cleaning::forModel).toList();
+      Require.that(!cleaned.contains(""), "a banned phrase cannot be blank");
+      values.bannedPhrases = cleaned;
+      return this;
+    }
+
     /** Returns the options, once it has checked that they agree with each other. */
     public DecodeOptions build() {
       int most = values.maxLength == 0 ? MAX_LENGTH : values.maxLength;
       Require.that(
           values.minLength <= most,
           "min length " + values.minLength + " is above max length " + most);
+      Require.that(
+          values.prompt != null || !values.chat,
+          "chat needs a prompt, such as 'Translate into English: {source}'");
+      Require.that(
+          values.prompt != null || !values.oneLine,
+          "one-line applies only to a language model, with a prompt");
       values.strategy.check(values.beamSize);
       return new DecodeOptions(values.copy());
     }
@@ -236,6 +326,11 @@ public final class DecodeOptions implements Serializable {
     boolean unique;
     boolean allowUnknown;
     boolean tokens;
+    boolean splitSentences;
+    @Nullable String prompt;
+    boolean chat;
+    boolean oneLine;
+    List<String> bannedPhrases = List.of();
     @Nullable String sourceLanguage;
     @Nullable String targetLanguage;
     int batchTokens; // 0 if not set

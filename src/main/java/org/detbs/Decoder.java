@@ -2,6 +2,7 @@ package org.detbs;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Spliterator;
@@ -97,10 +98,23 @@ public final class Decoder implements AutoCloseable {
    * @throws DecoderException if the options do not suit this model
    */
   public List<Translation> decode(List<String> sentences, long[] ids, DecodeOptions options) {
-    Require.that(
-        ids.length == sentences.size(),
-        sentences.size() + " sentences, but " + ids.length + " ids");
     return start(sentences, ids, options).await();
+  }
+
+  /**
+   * Decodes sentences whose outputs must start with given texts. A prefix is part of each output's
+   * text, log-probability and length. One that the model cannot write, or that holds a banned
+   * phrase, fails its sentence.
+   *
+   * @param prefixes one for each sentence; blank for none
+   * @throws DecoderException if the options do not suit this model
+   */
+  public List<Translation> decode(
+      List<String> sentences, List<String> prefixes, long[] ids, DecodeOptions options) {
+    Require.that(
+        prefixes.size() == sentences.size(),
+        sentences.size() + " sentences, but " + prefixes.size() + " prefixes");
+    return start(sentences, List.copyOf(prefixes), ids, options).await();
   }
 
   /**
@@ -138,13 +152,28 @@ public final class Decoder implements AutoCloseable {
       List<String> targets,
       @Nullable String sourceLanguage,
       @Nullable String targetLanguage) {
-    Require.that(
-        sources.size() == targets.size(),
-        sources.size() + " sources, but " + targets.size() + " targets");
     DecodeOptions.Builder options = DecodeOptions.builder();
     Optional.ofNullable(sourceLanguage).ifPresent(options::sourceLanguage);
     Optional.ofNullable(targetLanguage).ifPresent(options::targetLanguage);
-    Plan plan = options.build().plan();
+    return score(sources, targets, options.build());
+  }
+
+  /**
+   * Scores under the options that say how a model reads a sentence: the languages, the prompt, chat
+   * and the size of a batch. Those of a search play no part. For a language model, a target is the
+   * prompt's continuation, followed by the end token.
+   *
+   * @throws DecoderException if the options do not suit this model
+   */
+  public List<Score> score(List<String> sources, List<String> targets, DecodeOptions options) {
+    Require.that(
+        sources.size() == targets.size(),
+        sources.size() + " sources, but " + targets.size() + " targets");
+    Require.that(!options.splitSentences(), "pairs are scored whole, so sentences cannot be split");
+    Require.that(
+        !options.oneLine(),
+        "a scored translation ends with the end token, so one-line does not apply");
+    Plan plan = options.plan();
     List<Decoded> results =
         orRefuse(() -> engine.score(plan, List.copyOf(sources), List.copyOf(targets))).await();
     return IntStream.range(0, results.size()).mapToObj(i -> toScore(i, results.get(i))).toList();
@@ -178,8 +207,16 @@ public final class Decoder implements AutoCloseable {
   }
 
   private PendingTranslations start(List<String> sentences, long[] ids, DecodeOptions options) {
+    return start(sentences, Collections.nCopies(sentences.size(), ""), ids, options);
+  }
+
+  private PendingTranslations start(
+      List<String> sentences, List<String> prefixes, long[] ids, DecodeOptions options) {
+    Require.that(
+        ids.length == sentences.size(),
+        sentences.size() + " sentences, but " + ids.length + " ids");
     List<String> lines = List.copyOf(sentences);
-    Call call = orRefuse(() -> engine.decode(options.plan(), lines, ids));
+    Call call = orRefuse(() -> engine.decode(options.plan(), lines, prefixes, ids));
     return new PendingTranslations(call, lines, ids, options.tokens() ? engine::spelling : null);
   }
 

@@ -1,18 +1,20 @@
 package org.detbs.bans;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.detbs.search.Ban;
 import org.detbs.search.TokenSets;
-import java.nio.IntBuffer;
-import java.util.concurrent.ConcurrentHashMap;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * Masks exactly the tokens after which an output would hold a banned phrase. A ban of "cat" allows
- * the token "cat" if "egory" may still follow it, and then masks every token that would end the word.
+ * the token "cat" if "egory" may still follow it, and then masks every token that would end the
+ * word.
  *
  * <p>The mask depends only on how far the output has got into any phrase, so it is worked out once
  * for each such position that the search reaches, and kept.
@@ -51,7 +53,8 @@ public final class BannedPhrases implements Ban {
     matcher = new PhraseMatcher(phrases);
     this.texts = texts;
     this.endTokens = endTokens;
-    startingInsideCharacter = tokens().filter(token -> texts.get(token).startsInsideCharacter()).toArray();
+    startingInsideCharacter =
+        tokens().filter(token -> texts.get(token).startsInsideCharacter()).toArray();
     wordsCanGoOn = tokens().anyMatch(this::continuesWord);
   }
 
@@ -71,11 +74,14 @@ public final class BannedPhrases implements Ban {
 
   private int[] mask(Position position, boolean isLast) {
     if (position.missing() > 0) {
-      // There are too many partial characters to keep a mask for each, and few tokens go on with one.
+      // There are too many partial characters to keep a mask for each, and few tokens go on with
+      // one.
       int[] whole = mask(completed(position), isLast);
       return TokenSets.merge(
           Arrays.stream(whole).filter(token -> !texts.get(token).startsInsideCharacter()).toArray(),
-          Arrays.stream(startingInsideCharacter).filter(token -> breaks(position, token, isLast)).toArray());
+          Arrays.stream(startingInsideCharacter)
+              .filter(token -> breaks(position, token, isLast))
+              .toArray());
     }
     return masks.computeIfAbsent(
         new Question(position, isLast),
@@ -88,14 +94,16 @@ public final class BannedPhrases implements Ban {
 
   private boolean breaks(Position position, int token, boolean isLast) {
     Position next = advance(position, token);
-    boolean endsWord = isLast || TokenSets.contains(endTokens, token) || (next.spaceAfter() && !wordsCanGoOn);
+    boolean endsWord =
+        isLast || TokenSets.contains(endTokens, token) || (next.spaceAfter() && !wordsCanGoOn);
     return (endsWord ? matcher.next(next.matched(), ' ') : next.matched()) == PhraseMatcher.FOUND;
   }
 
   private Position advance(Position from, int token) {
     TokenText text = texts.get(token);
     // An end token adds no text, unless it ends a line: then it adds what comes before the break.
-    int length = TokenSets.contains(endTokens, token) ? Math.max(text.lineBreak(), 0) : text.bytes().length;
+    int length =
+        TokenSets.contains(endTokens, token) ? Math.max(text.lineBreak(), 0) : text.bytes().length;
     Position start = text.startsInsideCharacter() ? from : completed(from);
     int matched = start.matched();
     int partial = start.partial();
@@ -115,7 +123,8 @@ public final class BannedPhrases implements Ban {
         missing = leadingOnes > 4 ? 0 : Math.max(leadingOnes - 1, 0);
       }
       if (missing == 0) {
-        matched = matcher.next(matched, Character.isValidCodePoint(partial) ? partial : REPLACEMENT);
+        matched =
+            matcher.next(matched, Character.isValidCodePoint(partial) ? partial : REPLACEMENT);
       }
     }
     return new Position(matched, missing == 0 ? 0 : partial, missing, text.spaceAfter());

@@ -1,5 +1,6 @@
 package org.detbs.bans;
 
+import java.lang.Character.UnicodeScript;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -8,14 +9,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.lang.Character.UnicodeScript;
 
 /**
  * Finds any of many phrases in a text that arrives a character at a time (Aho and Corasick, 1975).
  *
  * <p>Phrases and text are both turned into symbols: white space is dropped, and a boundary symbol
- * marks each start and end of a word. A phrase therefore matches whole words only. The characters of
- * scripts without spaces belong to no word, so there a phrase matches anywhere.
+ * marks each start and end of a word. A phrase therefore matches whole words only. The characters
+ * of scripts without spaces belong to no word, so there a phrase matches anywhere.
  *
  * <p>A state is a node of the phrases' trie, times two, plus one inside a word.
  */

@@ -1,11 +1,12 @@
 package org.detbs.bans;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.detbs.text.Tokenizer;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * What a token adds to an output's text. A space stands between two tokens if the first allows one
@@ -31,7 +32,9 @@ public record TokenText(boolean spaceBefore, byte[] bytes, boolean spaceAfter) {
     for (int token = 0; token < vocabularySize; token++) {
       String all = tokenizer.decode(new int[] {word, token, word});
       boolean framed =
-          all.startsWith(left) && all.endsWith(right) && all.length() >= left.length() + right.length();
+          all.startsWith(left)
+              && all.endsWith(right)
+              && all.length() >= left.length() + right.length();
       String between =
           framed
               ? all.substring(left.length(), all.length() - right.length())
@@ -79,7 +82,11 @@ public record TokenText(boolean spaceBefore, byte[] bytes, boolean spaceAfter) {
     byte[] bytes = new byte[spelling.length()];
     for (int i = 0; i < bytes.length; i++) {
       int moved = spelling.charAt(i) - 0x100;
-      bytes[i] = (byte) (moved < 0 ? spelling.charAt(i) : moved <= 0x20 ? moved : moved < 67 ? moved + 0x5e : 0xad);
+      bytes[i] =
+          (byte)
+              (moved < 0
+                  ? spelling.charAt(i)
+                  : moved <= 0x20 ? moved : moved < 67 ? moved + 0x5e : 0xad);
     }
     return bytes;
   }

@@ -22,6 +22,7 @@ import org.detbs.cli.flags.FormatFlag;
 import org.detbs.cli.flags.LanguageFlags;
 import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.flags.OutputFlags;
+import org.detbs.cli.flags.PromptFlags;
 import org.detbs.cli.flags.QuietFlag;
 import org.detbs.cli.flags.StrategyFlags;
 import org.detbs.cli.progress.Console;
@@ -132,6 +133,7 @@ final class BenchCommand implements Callable<Integer> {
   int repeats = 3;
 
   @Mixin LanguageFlags languages;
+  @Mixin PromptFlags prompt;
 
   @Mixin CheckpointFlags files;
 
@@ -261,7 +263,7 @@ final class BenchCommand implements Callable<Integer> {
       for (Integer batch : batchTokens) {
         for (StrategyFlags.Name name : strategies) {
           DecodeOptions.Builder builder =
-              DecodeOptions.builder().beamSize(k).strategy(name.defaults());
+              prompt.applyTo(DecodeOptions.builder()).beamSize(k).strategy(name.defaults());
           Flags.ifGiven(batch, builder::batchTokens);
           Flags.ifGiven(forced, n -> builder.maxLength(n).minLength(n));
           Flags.ifGiven(languages.source, builder::sourceLanguage);

@@ -20,6 +20,7 @@ final class Backend implements AutoCloseable {
 
   private final Hardware hardware;
   private final Placement placement;
+  private final SharedDevice sharedDevice = new SharedDevice();
   private @Nullable Passes passes; // once a network on the CPU has asked for its compute
 
   Backend(Hardware hardware, Placement placement) {
@@ -83,6 +84,11 @@ final class Backend implements AutoCloseable {
   String device() {
     Gpu gpu = placement.modelGpu();
     return gpu == null ? CPU : "cuda:" + gpu.card().ordinal();
+  }
+
+  /** Runs a batch's search. On a GPU, one that runs out of memory is tried once more, alone. */
+  <T> T attempt(Supplier<T> search) {
+    return placement.gpu() == null ? search.get() : sharedDevice.run(search);
   }
 
   /** Takes the failure of a batch that is to be tried again, and throws it if that cannot help. */

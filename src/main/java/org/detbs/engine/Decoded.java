@@ -21,6 +21,18 @@ public record Decoded(List<Output> outputs, @Nullable String warning, @Nullable 
    */
   public record Output(String text, Prefix prefix, double score) {}
 
+  /** Returns this result with the tokens of a forced prefix before those of each output. */
+  Decoded after(Prefix forced) {
+    if (forced.length() == 0) {
+      return this;
+    }
+    List<Output> whole =
+        outputs.stream()
+            .map(output -> new Output(output.text, forced.then(output.prefix), output.score))
+            .toList();
+    return new Decoded(whole, warning, error);
+  }
+
   /**
    * Takes the last line of the message as the error: libtorch puts a traceback before the cause.
    */

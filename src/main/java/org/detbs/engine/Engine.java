@@ -6,12 +6,14 @@ import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.IntConsumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.scope.Scope;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
+import org.detbs.text.SentenceSplitter;
 import org.detbs.text.Tokenizer;
 import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
@@ -71,12 +73,31 @@ public final class Engine implements AutoCloseable {
   /**
    * Starts to decode a window of lines.
    *
+   * @param prefixes for each line, the text that its outputs start with; blank for none
    * @param ids the lines' numbers in their corpus, which key the samplers' random streams
    * @throws Refusal if the plan does not suit the model or the device
    */
-  public Call decode(Plan plan, List<String> lines, long[] ids) {
+  public Call decode(Plan plan, List<String> lines, List<String> prefixes, long[] ids) {
+    List<Decoding.Input> inputs =
+        IntStream.range(0, ids.length)
+            .mapToObj(i -> new Decoding.Input(lines.get(i), prefixes.get(i)))
+            .toList();
     return whileOpen(
-        () -> start(new Decoding(model, backend, plan, reverseScores(plan)), lines, ids, plan));
+        () -> {
+          Reading reading = plan.reading().forModel(model.tokenizer());
+          Sources sources = Sources.of(model, reading);
+          Decoding decoding =
+              new Decoding(model, backend, plan, sources, reverseScores(plan, reading));
+          if (!reading.splitSentences()) {
+            return start(decoding, inputs, ids, plan, results -> results);
+          }
+          String named = plan.reading().languages().source();
+          SentenceSplitter splitter =
+              SentenceSplitter.forLanguage(
+                  named != null ? named : model.tokenizer().sourceLanguage());
+          Paragraphs paragraphs = new Paragraphs(inputs, ids, splitter, decoding, plan);
+          return start(decoding, paragraphs.sentences(), paragraphs.ids(), plan, paragraphs::join);
+        });
   }
 
   /**
@@ -91,7 +112,8 @@ public final class Engine implements AutoCloseable {
             .mapToObj(i -> new Scoring.Pair(sources.get(i), targets.get(i)))
             .toList();
     long[] ids = LongStream.range(0, pairs.size()).toArray();
-    return whileOpen(() -> start(new Scoring(model, plan.languages()), pairs, ids, plan));
+    return whileOpen(
+        () -> start(new Scoring(model, plan.reading()), pairs, ids, plan, results -> results));
   }
 
   /** Returns an output token as the vocabulary spells it. */
@@ -131,7 +153,7 @@ public final class Engine implements AutoCloseable {
     }
   }
 
-  private @Nullable ReverseScores reverseScores(Plan plan) {
+  private @Nullable ReverseScores reverseScores(Plan plan, Reading reading) {
     SelectionPlan.Reverse use = plan.selection().reverse();
     if (reverse == null && use.required() && use.weight() > 0) {
       throw new Refusal(
@@ -139,12 +161,19 @@ public final class Engine implements AutoCloseable {
     }
     return reverse == null || use.weight() == 0
         ? null
-        : new ReverseScores(reverse, backend, meter, plan);
+        : new ReverseScores(reverse, backend, meter, plan, reading);
   }
 
-  private <I> Call start(Operation<I> operation, List<I> inputs, long[] ids, Plan plan) {
-    Window window = new Window(operation, model.model(), backend, meter, inputs, ids);
-    return new Call(workers.start(window.batches(backend.batching(plan))), window::results);
+  private <I> Call start(
+      Operation<I> operation,
+      List<I> inputs,
+      long[] ids,
+      Plan plan,
+      UnaryOperator<List<Decoded>> byLine) {
+    Model view = model.model().sharing(operation.sharedPrompt());
+    Window window = new Window(operation, view, backend, meter, inputs, ids);
+    Workers.Running running = workers.start(window.batches(backend.batching(plan)), view::close);
+    return new Call(running, () -> byLine.apply(window.results()));
   }
 
   private <T> T whileOpen(Supplier<T> work) {

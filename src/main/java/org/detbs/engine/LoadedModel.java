@@ -7,6 +7,7 @@ import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.model.Networks;
+import org.detbs.prompt.Prompt;
 import org.detbs.search.Model;
 import org.detbs.text.Tokenizer;
 import org.detbs.torch.Torch;
@@ -16,10 +17,29 @@ import org.detbs.torch.Torch;
  *
  * @param sourceLimit the most tokens that the encoder reads
  * @param targetLimit the most tokens that the decoder reads
+ * @param prompts a language model's templates, once they are rendered
  */
 record LoadedModel(
-    Model model, Tokenizer tokenizer, SpecialTokens tokens, int sourceLimit, int targetLimit)
+    Model model,
+    Tokenizer tokenizer,
+    SpecialTokens tokens,
+    int sourceLimit,
+    int targetLimit,
+    OutputRules rules,
+    RecentValues<Reading, Prompt> prompts)
     implements AutoCloseable {
+
+  private LoadedModel(
+      Model model, Tokenizer tokenizer, SpecialTokens tokens, int sourceLimit, int targetLimit) {
+    this(
+        model,
+        tokenizer,
+        tokens,
+        sourceLimit,
+        targetLimit,
+        new OutputRules(tokenizer, model.vocabularySize()),
+        new RecentValues<>());
+  }
 
   static LoadedModel read(Path path, ReadOptions options, Backend backend) {
     try {

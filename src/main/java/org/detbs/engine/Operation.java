@@ -2,7 +2,7 @@ package org.detbs.engine;
 
 import java.util.List;
 import java.util.Optional;
-import org.detbs.search.Prefix;
+import org.detbs.search.Outcome;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
@@ -27,11 +27,14 @@ interface Operation<I> {
   /** Returns a selector for one batch. */
   Selector selector(List<Pending> batch);
 
+  /** Returns tokens that the prompts are likely to start with, which the model computes once. */
+  int[] sharedPrompt();
+
   /**
-   * Returns the result of each sentence of a batch, from its last beam. A sentence that has no
-   * usable output gets an error of its own, and the others are not affected.
+   * Returns the result of each sentence of a batch whose search has not failed. A sentence that has
+   * no usable output gets an error of its own, and the others are not affected.
    */
-  List<Decoded> finish(List<Pending> batch, List<List<Prefix>> beams);
+  List<Decoded> finish(List<Pending> batch, List<Outcome> outcomes);
 
   /**
    * A sentence that is ready for the search.

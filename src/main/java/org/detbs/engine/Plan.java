@@ -1,14 +1,15 @@
 package org.detbs.engine;
 
+import java.util.List;
 import java.util.OptionalInt;
 import org.detbs.search.Prefix;
-import org.detbs.text.Languages;
 
 /**
  * A call's options, resolved once into all that the engine needs to know of them.
  *
  * @param k the most outputs that a sentence gets
  * @param maxLength empty if each sentence's limit follows from its own length
+ * @param oneLine whether a line break ends an output
  * @param batchTokens empty if batches are sized for the device
  */
 public record Plan(
@@ -21,7 +22,9 @@ public record Plan(
     int noRepeatNgram,
     boolean unique,
     boolean allowUnknown,
-    Languages languages,
+    boolean oneLine,
+    List<String> bannedPhrases,
+    Reading reading,
     OptionalInt batchTokens) {
 
   /** Returns what orders a sentence's outputs: the log-probability after the length penalty. */

@@ -14,9 +14,9 @@ import org.detbs.search.Prefix;
 /**
  * Turns a sentence's last beam into its outputs, best first.
  *
- * @param text gives a hypothesis's text
+ * @param toOutput gives a hypothesis its text and its score
  */
-record Ranking(Function<Prefix, String> text, Plan plan) {
+record Ranking(Function<Prefix, Output> toOutput, Plan plan) {
   private static final Comparator<Output> BEST_FIRST = finishedFirstBy(Output::score);
   private static final Comparator<Output> LIKELIEST_FIRST =
       finishedFirstBy(output -> output.prefix().logProb());
@@ -27,7 +27,7 @@ record Ranking(Function<Prefix, String> text, Plan plan) {
    */
   List<Output> candidates(List<Prefix> beam) {
     List<Output> outputs = new ArrayList<>();
-    beam.forEach(prefix -> outputs.add(output(prefix)));
+    beam.forEach(prefix -> outputs.add(toOutput.apply(prefix)));
     // A token can be a bare space, which the minimum length does not keep out.
     if (plan.minLength() > 0
         && outputs.removeIf(output -> output.text().isBlank())
@@ -67,10 +67,6 @@ record Ranking(Function<Prefix, String> text, Plan plan) {
     return Arrays.stream(choice.pick(tokens, logProbs, plan.k()))
         .mapToObj(candidates::get)
         .toList();
-  }
-
-  private Output output(Prefix prefix) {
-    return new Output(text.apply(prefix), prefix, plan.score(prefix));
   }
 
   private static void dropRepeats(List<Output> outputs) {

@@ -3,8 +3,8 @@ package org.detbs.engine;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import org.detbs.prompt.PromptTokenizer;
 import org.detbs.search.Meter;
-import org.detbs.text.Languages;
 
 /**
  * Scores a batch's candidates by a model of the other direction: log p(source | candidate). All the
@@ -17,10 +17,13 @@ final class ReverseScores {
   private final double weight;
 
   /** Throws a {@link Refusal} if the reverse model does not take the languages, swapped. */
-  ReverseScores(LoadedModel reverse, Backend backend, Meter meter, Plan plan) {
+  ReverseScores(LoadedModel reverse, Backend backend, Meter meter, Plan plan, Reading reading) {
+    if (reverse.tokenizer() instanceof PromptTokenizer) {
+      throw new Refusal(
+          "the reverse model is a language model; it must be a translation model with an encoder");
+    }
     try {
-      scoring =
-          new Scoring(reverse, new Languages(plan.languages().target(), plan.languages().source()));
+      scoring = new Scoring(reverse, reading.reversed());
     } catch (Refusal e) {
       throw new Refusal("the reverse model: " + e.getMessage(), e);
     }

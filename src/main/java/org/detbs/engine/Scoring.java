@@ -4,25 +4,32 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.detbs.search.Outcome;
 import org.detbs.search.Prefix;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
 import org.detbs.select.ForcedSelector;
-import org.detbs.text.Languages;
 
 /** Scoring: a search with one hypothesis, which is made to follow the given translation. */
 final class Scoring implements Operation<Scoring.Pair> {
   record Pair(String source, String target) {}
 
-  private final LoadedModel model;
   private final Sources sources;
+  private final int[] sharedPrompt;
+  private final int endToken;
   private final SearchSettings settings;
 
-  Scoring(LoadedModel model, Languages languages) {
-    this.model = model;
-    sources = new Sources(model, languages);
-    settings = SearchSettings.unmasked(1, model.tokens().end());
+  Scoring(LoadedModel model, Reading reading) {
+    sources = Sources.of(model, reading);
+    sharedPrompt = sources.sharedPrompt();
+    endToken = sources.endTokens()[0];
+    settings = SearchSettings.unmasked(1, endToken);
+  }
+
+  @Override
+  public int[] sharedPrompt() {
+    return sharedPrompt;
   }
 
   @Override
@@ -32,35 +39,36 @@ final class Scoring implements Operation<Scoring.Pair> {
 
   @Override
   public Optional<Pending> prepare(long id, Pair pair) {
-    Sources.Encoded source = sources.encode(pair.source());
-    int[] text = model.tokenizer().encodeTarget(Sources.clean(pair.target()));
-    if (source.textTokens() == 0) {
-      if (text.length > 0) {
+    String translation = Sources.clean(pair.target());
+    Optional<Sources.Encoded> encoded = sources.encode(pair.source(), tokens -> 1);
+    if (encoded.isEmpty()) {
+      if (!translation.isEmpty()) {
         throw new IllegalArgumentException("the source is blank, but its translation is not");
       }
       return Optional.empty();
     }
+    int[] text = encoded.get().continuation().apply(translation);
     int[] target = Arrays.copyOf(text, text.length + 1);
-    target[text.length] = model.tokens().end();
+    target[text.length] = endToken;
     if (target.length > sources.outputLimit()) {
       throw new IllegalArgumentException(
           ("the translation has " + target.length + " tokens")
               + ("; the model's limit is " + sources.outputLimit()));
     }
-    return Optional.of(
-        new Pending(
-            new Sentence(id, source.tokens(), sources.prompt(), target.length),
-            pair.source(),
-            target,
-            0,
-            source.warning()));
+    // A language model's sentence must leave room for its translation.
+    Sources.Encoded source =
+        target.length <= encoded.get().room()
+            ? encoded.get()
+            : sources.encode(pair.source(), tokens -> target.length).orElseThrow();
+    Sentence sentence = new Sentence(id, source.source(), source.prompt(), target.length);
+    return Optional.of(new Pending(sentence, pair.source(), target, 0, source.warning()));
   }
 
   @Override
-  public List<Decoded> finish(List<Pending> batch, List<List<Prefix>> beams) {
+  public List<Decoded> finish(List<Pending> batch, List<Outcome> outcomes) {
     List<Decoded> results = new ArrayList<>();
     for (int i = 0; i < batch.size(); i++) {
-      Prefix target = beams.get(i).get(0);
+      Prefix target = outcomes.get(i).prefixes().get(0);
       Decoded.Output scored = new Decoded.Output("", target, target.logProb());
       results.add(new Decoded(List.of(scored), batch.get(i).warning(), null));
     }

@@ -1,35 +1,43 @@
 package org.detbs.engine;
 
-import java.util.Arrays;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.IntUnaryOperator;
+import org.detbs.prompt.PromptTokenizer;
 import org.detbs.text.Cleaning;
-import org.detbs.text.Languages;
-import org.detbs.text.Source;
 import org.jspecify.annotations.Nullable;
 
-/** Turns source lines into what a model reads, for one pair of languages. */
-final class Sources {
+/**
+ * Turns a call's lines into what its model reads: an encoder's input ({@link EncoderSources}) or a
+ * language model's prompt ({@link PromptSources}).
+ */
+interface Sources {
   /**
    * A line's tokens.
    *
-   * @param textTokens how many of them are not special; 0 for a blank line
+   * @param source what the encoder reads
+   * @param prompt what the decoder reads before its first output
+   * @param textTokens how many tokens the line's own text makes
+   * @param room the most tokens that the model can output after the prompt
+   * @param continuation tokenises a text that follows the prompt, without an end token
    */
-  record Encoded(int[] tokens, int textTokens, @Nullable String warning) {}
+  record Encoded(
+      int[] source,
+      int[] prompt,
+      int textTokens,
+      int room,
+      @Nullable String warning,
+      Function<String, int[]> continuation) {}
 
-  private final LoadedModel model;
-  private final Languages languages;
-  private final int[] prompt;
-
-  Sources(LoadedModel model, Languages languages) {
-    this.model = model;
-    this.languages = languages;
-    int[] forced;
+  /** Throws a {@link Refusal} if the options that say how to read lines do not suit the model. */
+  static Sources of(LoadedModel model, Reading reading) {
     try {
-      forced = model.tokenizer().forcedTokens(languages);
+      return model.tokenizer() instanceof PromptTokenizer tokenizer
+          ? new PromptSources(model, tokenizer, reading)
+          : new EncoderSources(model, reading);
     } catch (IllegalArgumentException e) {
       throw new Refusal(String.valueOf(e.getMessage()), e);
     }
-    prompt = new int[1 + forced.length];
-    Arrays.setAll(prompt, i -> i == 0 ? model.tokens().start() : forced[i - 1]);
   }
 
   /** Returns a line as the tokeniser is to see it, or throws if it is too long to tokenise. */
@@ -38,29 +46,23 @@ final class Sources {
       throw new IllegalArgumentException(
           "the line has " + line.length() + " characters; the limit is " + Cleaning.MAX_CHARS);
     }
-    return Cleaning.clean(line);
+    return Cleaning.forModel(line);
   }
 
-  int[] prompt() {
-    return prompt;
-  }
+  /**
+   * Tokenises a line, and shortens it if the model cannot read it whole. Returns nothing for a
+   * blank one.
+   *
+   * @param outputTokens from a line's number of tokens, the room that its output needs at least
+   */
+  Optional<Encoded> encode(String line, IntUnaryOperator outputTokens);
 
-  /** Returns the most tokens that the model can output after the prompt. */
-  int outputLimit() {
-    return model.targetLimit() - (prompt.length - 1);
-  }
+  /** Returns the tokens that end an output. The first is the one that ends a scored translation. */
+  int[] endTokens();
 
-  Encoded encode(String line) {
-    String text = clean(line);
-    if (text.isEmpty()) {
-      return new Encoded(new int[0], 0, null);
-    }
-    Source source = model.tokenizer().encodeSource(text, languages);
-    int[] tokens = source.within(model.sourceLimit());
-    int cut = source.length() - tokens.length;
-    String warning =
-        WarningKind.SHORTENED.saying(
-            source.length() + " tokens to the model's limit of " + tokens.length);
-    return new Encoded(tokens, source.text().length - cut, cut > 0 ? warning : null);
-  }
+  /** Returns tokens that every prompt is likely to start with, and that are worth sharing. */
+  int[] sharedPrompt();
+
+  /** Returns the most tokens that the model can output for any line. */
+  int outputLimit();
 }

@@ -8,7 +8,6 @@ import java.util.concurrent.CancellationException;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
-import org.detbs.search.Prefix;
 import org.detbs.search.Search;
 import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
@@ -22,11 +21,21 @@ import org.slf4j.LoggerFactory;
 final class Window {
   private static final Logger LOG = LoggerFactory.getLogger(Window.class);
 
-  /** A sentence with its place among the results, and the memory that it adds to a batch. */
-  private record Entry(int place, Operation.Pending pending, long bytes) implements Batching.Sized {
+  /**
+   * A sentence with its place among the results.
+   *
+   * @param bytes the memory that it adds to a batch
+   * @param shared about how many tokens of its prompt it shares with the others
+   */
+  private record Entry(int place, Operation.Pending pending, long bytes, int shared)
+      implements Batching.Sized {
     @Override
     public int tokens() {
-      return pending.sentence().source().length;
+      Sentence sentence = pending.sentence();
+      // Without an encoder, the sentence lies in the part of the prompt that is not shared.
+      return sentence.source().length > 0
+          ? sentence.source().length
+          : Math.max(1, sentence.prompt().length - shared);
     }
 
     @Override
@@ -83,9 +92,10 @@ final class Window {
   private Entry entry(int place, Operation.Pending pending) {
     Sentence sentence = pending.sentence();
     int width = operation.settings().beamSize();
-    long bytes = model.bytesPerSentence(sentence.source().length, sentence.maxLength(), width);
+    long bytes = model.bytesPerSentence(sentence, width);
     Memory.requireRoom(bytes, pending.heapBytes(), (long) width * model.vocabularySize());
-    return new Entry(place, pending, bytes + Memory.weigh(pending.heapBytes()));
+    return new Entry(
+        place, pending, bytes + Memory.weigh(pending.heapBytes()), operation.sharedPrompt().length);
   }
 
   /**
@@ -95,7 +105,7 @@ final class Window {
   private void searchOrSplit(List<Entry> batch) {
     List<Outcome> outcomes;
     try {
-      outcomes = search(batch);
+      outcomes = backend.attempt(() -> search(batch));
     } catch (CancellationException e) {
       throw e;
     } catch (RuntimeException e) {
@@ -122,18 +132,18 @@ final class Window {
 
   private void finish(List<Entry> batch, List<Outcome> outcomes) {
     List<Entry> found = new ArrayList<>();
-    List<List<Prefix>> beams = new ArrayList<>();
+    List<Outcome> ended = new ArrayList<>();
     for (int i = 0; i < batch.size(); i++) {
       Entry entry = batch.get(i);
       String failure = outcomes.get(i).failure();
       if (failure == null) {
         found.add(entry);
-        beams.add(outcomes.get(i).prefixes());
+        ended.add(outcomes.get(i));
       } else {
         results[entry.place()] = new Decoded(List.of(), entry.pending().warning(), failure);
       }
     }
-    List<Decoded> finished = operation.finish(found.stream().map(Entry::pending).toList(), beams);
+    List<Decoded> finished = operation.finish(found.stream().map(Entry::pending).toList(), ended);
     for (int i = 0; i < found.size(); i++) {
       results[found.get(i).place()] = finished.get(i);
     }

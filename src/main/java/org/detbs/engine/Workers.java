@@ -2,6 +2,7 @@ package org.detbs.engine;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
@@ -11,6 +12,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 
 /**
@@ -49,18 +51,33 @@ final class Workers implements AutoCloseable {
     }
   }
 
-  /** Queues one call's batches. With fewer batches than lanes, each gets more cores. */
-  Running start(List<Runnable> batches) {
+  /**
+   * Queues one call's batches. With fewer batches than lanes, each gets more cores.
+   *
+   * @param afterAll runs once no batch is queued or under way, even if the call is cancelled
+   */
+  Running start(List<Runnable> batches, Runnable afterAll) {
     int each = Math.max(1, threads / Math.max(1, Math.min(lanes, batches.size())));
+    AtomicInteger open = new AtomicInteger(1); // this method, and the batches in the pool
+    Runnable leave =
+        () -> {
+          if (open.decrementAndGet() == 0) {
+            afterAll.run();
+          }
+        };
     List<Future<?>> futures = new ArrayList<>();
-    for (Runnable batch : batches) {
-      FutureTask<Boolean> task = new FutureTask<>(() -> run(batch, each));
-      futures.add(task);
-      try {
+    try {
+      for (Runnable batch : batches) {
+        Task task = new Task(() -> run(batch, each), leave);
+        futures.add(task);
+        open.incrementAndGet();
         pool.execute(task);
-      } catch (RejectedExecutionException e) {
-        throw stopped();
       }
+    } catch (RejectedExecutionException e) {
+      leave.run();
+      throw stopped();
+    } finally {
+      leave.run();
     }
     return new Running(futures);
   }
@@ -86,7 +103,10 @@ final class Workers implements AutoCloseable {
   }
 
   private void stop() {
-    pool.shutdownNow().forEach(waiting -> ((Future<?>) waiting).cancel(false));
+    for (Runnable waiting : pool.shutdownNow()) {
+      ((Task) waiting).cancel(false);
+      waiting.run();
+    }
     boolean interrupted = false;
     while (!pool.isTerminated()) {
       try {
@@ -112,6 +132,25 @@ final class Workers implements AutoCloseable {
       return true;
     } finally {
       cores.release(count);
+    }
+  }
+
+  /** A batch, and what follows it. The pool runs a cancelled task too, which skips the batch. */
+  private static final class Task extends FutureTask<Boolean> {
+    private final Runnable after;
+
+    Task(Callable<Boolean> batch, Runnable after) {
+      super(batch);
+      this.after = after;
+    }
+
+    @Override
+    public void run() {
+      try {
+        super.run();
+      } finally {
+        after.run();
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 package org.detbs.search;
 
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * A hypothesis during the search. Nobody writes to its arrays.
@@ -23,6 +24,22 @@ public record Prefix(int[] tokens, double[] logProbs, double score, boolean fini
       sum += logProb;
     }
     return sum;
+  }
+
+  /**
+   * Returns the hypothesis that has this one's tokens and then another's, and ends as that does.
+   */
+  public Prefix then(Prefix rest) {
+    return length() == 0 ? rest : joined(List.of(this, rest), rest.finished);
+  }
+
+  /** Returns the hypothesis that has the tokens of the parts, one part after another. */
+  public static Prefix joined(List<Prefix> parts, boolean finished) {
+    return new Prefix(
+        parts.stream().flatMapToInt(part -> Arrays.stream(part.tokens)).toArray(),
+        parts.stream().flatMapToDouble(part -> Arrays.stream(part.logProbs)).toArray(),
+        parts.stream().mapToDouble(Prefix::score).sum(),
+        finished);
   }
 
   /** Returns the hypothesis that a pick makes of this one, its parent. */

@@ -15,6 +15,8 @@ public final class Search {
   private List<Beam> beams = new ArrayList<>(); // those that go on
   private int[] parentRows; // for each of their unfinished hypotheses, its row in the last step
 
+  private double[][] forcedLogProbs = {}; // by place in the batch, if any sentence has a prefix
+
   private Search(List<Sentence> batch, SearchSettings settings) {
     this.settings = settings;
     outcomes = new Outcome[batch.size()];
@@ -44,6 +46,9 @@ public final class Search {
         long prepareNanos = System.nanoTime() - preparing;
         Rows rows = search.rows();
         Logits logits = steps.step(rows);
+        if (rows.step() == 0 && batch.stream().anyMatch(sentence -> sentence.scored() > 0)) {
+          search.forcedLogProbs = steps.promptLogProbs();
+        }
         long stepped = System.nanoTime();
         search.advance(
             selector.select(search.beams, logits).stream().map(logits::explain).toList());
@@ -56,6 +61,13 @@ public final class Search {
       }
     }
     return Arrays.asList(search.outcomes);
+  }
+
+  private Prefix forced(Beam beam) {
+    int[] tokens = beam.sentence().scoredTokens();
+    return tokens.length == 0
+        ? Prefix.EMPTY
+        : new Prefix(tokens, forcedLogProbs[beam.index()], 0, false);
   }
 
   private Rows rows() {
@@ -84,10 +96,12 @@ public final class Search {
       Beam advanced = beam.advance(selection.picks(), settings);
       if (selection.failure() != null) {
         outcomes[beam.index()] = Outcome.failed(selection.failure());
+      } else if (!Double.isFinite(forced(beam).logProb())) {
+        outcomes[beam.index()] = Outcome.failed("the model cannot output the prefix");
       } else if (selection.picks().isEmpty()) {
         outcomes[beam.index()] = Outcome.failed("the masks left no token that may come next");
       } else if (advanced.ended()) {
-        outcomes[beam.index()] = new Outcome(advanced.prefixes(), null);
+        outcomes[beam.index()] = new Outcome(forced(beam), advanced.prefixes(), null);
       } else {
         next.add(advanced);
         int[] rowOf = beam.rowsFrom(firstRow);

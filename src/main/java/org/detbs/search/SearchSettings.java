@@ -50,7 +50,7 @@ public record SearchSettings(
 
   /** Returns the tokens that may not follow a hypothesis of a sentence, ascending and distinct. */
   public int[] masked(Sentence sentence, Prefix prefix) {
-    int[] output = prefix.tokens();
+    int[] output = sentence.output(prefix);
     int[] few = Arrays.copyOf(bannedTokens, bannedTokens.length + output.length);
     int count = bannedTokens.length;
     if (noRepeatNgram > 0) {

@@ -1,5 +1,7 @@
 package org.detbs.search;
 
+import java.util.Arrays;
+
 /**
  * One input of a search.
  *
@@ -30,5 +32,21 @@ public record Sentence(long line, int[] source, int[] prompt, int maxLength, int
   /** For a model that needs no start token. */
   public Sentence(long line, int[] source, int maxLength) {
     this(line, source, new int[0], maxLength);
+  }
+
+  /** Returns the scored end of the prompt: a user's prefix, which is part of every output. */
+  public int[] scoredTokens() {
+    return Arrays.copyOfRange(prompt, prompt.length - scored, prompt.length);
+  }
+
+  /** Returns a hypothesis's tokens, with the scored end of the prompt before them. */
+  public int[] output(Prefix hypothesis) {
+    int[] tokens = hypothesis.tokens();
+    if (scored == 0) {
+      return tokens;
+    }
+    int[] output = Arrays.copyOf(scoredTokens(), scored + tokens.length);
+    System.arraycopy(tokens, 0, output, scored, tokens.length);
+    return output;
   }
 }

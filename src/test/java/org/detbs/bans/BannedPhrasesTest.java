@@ -1,5 +1,8 @@
 package org.detbs.bans;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.List;
@@ -14,8 +17,6 @@ import org.detbs.text.Tokenizer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** The masks are held against regular expressions over the decoded text. */
 class BannedPhrasesTest {
@@ -26,7 +27,8 @@ class BannedPhrasesTest {
   private static final Pattern HOLDS =
       Pattern.compile(EDGE_BEFORE + "((cat|a +cat +sat|at +é)" + EDGE_AFTER + "|s *,)|猫");
 
-  private record Toy(List<String> spellings, Function<List<String>, String> join) implements Tokenizer {
+  private record Toy(List<String> spellings, Function<List<String>, String> join)
+      implements Tokenizer {
     @Override
     public int[] forcedTokens(Languages languages) {
       throw new UnsupportedOperationException();
@@ -44,7 +46,8 @@ class BannedPhrasesTest {
 
     @Override
     public String decode(int[] tokens) {
-      return join.apply(Arrays.stream(tokens).filter(t -> t != END).mapToObj(spellings::get).toList());
+      return join.apply(
+          Arrays.stream(tokens).filter(t -> t != END).mapToObj(spellings::get).toList());
     }
 
     @Override
@@ -78,7 +81,8 @@ class BannedPhrasesTest {
   }
 
   private static BannedPhrases bans(Toy toy) {
-    return new BannedPhrases(PHRASES, TokenText.ofAll(toy, toy.spellings().size()), new int[] {END});
+    return new BannedPhrases(
+        PHRASES, TokenText.ofAll(toy, toy.spellings().size()), new int[] {END});
   }
 
   private static int[] with(int[] tokens, int token) {
@@ -98,13 +102,22 @@ class BannedPhrasesTest {
         while (output.length < 8) {
           int[] sofar = output;
           int[] expected =
-              IntStream.range(0, size).filter(t -> HOLDS.matcher(toy.decode(with(sofar, t))).find()).toArray();
+              IntStream.range(0, size)
+                  .filter(t -> HOLDS.matcher(toy.decode(with(sofar, t))).find())
+                  .toArray();
           int[] masked = bans.after(output, false);
 
-          assertThat(bans.after(output, true)).as("seed %d: %s", seed, toy.decode(output)).isEqualTo(expected);
-          assertThat(Arrays.stream(masked).boxed()).isSubsetOf(Arrays.stream(expected).boxed().toList());
+          assertThat(bans.after(output, true))
+              .as("seed %d: %s", seed, toy.decode(output))
+              .isEqualTo(expected);
+          assertThat(Arrays.stream(masked).boxed())
+              .isSubsetOf(Arrays.stream(expected).boxed().toList());
           assertThat(TokenSets.contains(masked, END)).isEqualTo(TokenSets.contains(expected, END));
-          int[] allowed = IntStream.range(1, size).filter(t -> !TokenSets.contains(masked, t)).toArray();
+          int[] allowed =
+              IntStream.range(1, size).filter(t -> !TokenSets.contains(masked, t)).toArray();
+          if (allowed.length == 0) {
+            break; // The first bytes of "猫" follow a banned word: every way on is masked.
+          }
           output = with(output, allowed[random.nextInt(allowed.length)]);
         }
       }
@@ -130,8 +143,14 @@ class BannedPhrasesTest {
 
   @ParameterizedTest
   @CsvSource({
-    "The cat., true", "The Cat., false", "cats, false", "bobcat, false", "cat-like, true",
-    "我的cat很好, true", "熊猫们, true", "'a  dog at\té', true"
+    "The cat., true",
+    "The Cat., false",
+    "cats, false",
+    "bobcat, false",
+    "cat-like, true",
+    "我的cat很好, true",
+    "熊猫们, true",
+    "'a  dog at\té', true"
   })
   void aPhraseIsWholeWordsInItsOwnCase(String text, boolean holds) {
     assertThat(bans(PIECES).occursIn(text)).isEqualTo(holds);

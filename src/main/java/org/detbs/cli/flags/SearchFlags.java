@@ -1,6 +1,11 @@
 package org.detbs.cli.flags;
 
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
 import org.detbs.DecodeOptions;
+import org.detbs.text.Cleaning;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -42,7 +47,31 @@ public final class SearchFlags {
       description = "The most source tokens in a batch (default: sized for the device and k).")
   @Nullable Integer batchTokens;
 
+  @Option(
+      names = "--ban",
+      paramLabel = "PHRASE",
+      description =
+          "Let no output hold these words in a row; repeat it for several (default: none).")
+  List<String> bans = new ArrayList<>();
+
+  @Option(
+      names = "--ban-file",
+      paramLabel = "FILE",
+      description = "Phrases to ban, one a line (default: none).")
+  @Nullable Path banFile;
+
+  @Option(
+      names = "--split-sentences",
+      description = "Decode each sentence of a line on its own, and join the outputs.")
+  boolean splitSentences;
+
+  @Option(
+      names = "--one-line",
+      description = "End a language model's output at its first line break.")
+  boolean oneLine;
+
   @Mixin LanguageFlags languages;
+  @Mixin PromptFlags prompt;
 
   public DecodeOptions.Builder builder() {
     DecodeOptions.Builder builder = DecodeOptions.builder().allowUnknown(allowUnknown);
@@ -53,6 +82,14 @@ public final class SearchFlags {
     Flags.ifGiven(batchTokens, builder::batchTokens);
     Flags.ifGiven(languages.source, builder::sourceLanguage);
     Flags.ifGiven(languages.target, builder::targetLanguage);
-    return builder;
+    prompt.applyTo(builder).oneLine(oneLine).splitSentences(splitSentences);
+    return builder.bannedPhrases(bannedPhrases());
+  }
+
+  private List<String> bannedPhrases() {
+    List<String> listed = banFile == null ? List.of() : SmallFiles.lines(banFile);
+    return Stream.concat(
+            bans.stream(), listed.stream().filter(line -> !Cleaning.forModel(line).isEmpty()))
+        .toList();
   }
 }
