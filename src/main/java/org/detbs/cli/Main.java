@@ -29,6 +29,9 @@ public final class Main {
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.defaultLogLevel", "warn");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
     System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showLogName", "false");
+    // DJL sets no time limits, so a firewall that drops its download would hang the command.
+    System.getProperties().putIfAbsent("sun.net.client.defaultConnectTimeout", "20000");
+    System.getProperties().putIfAbsent("sun.net.client.defaultReadTimeout", "60000");
     Runnable finishLoading = Preload.start(args);
     int status = run(Console.ofProcess(), args);
     finishLoading.run();

@@ -8,25 +8,26 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.List;
+import org.detbs.torch.CudaTorch;
 import org.detbs.torch.Torch;
 
 /** Loads libtorch, which takes about a second, on another core while the flags are read. */
 final class Preload {
   private Preload() {}
 
-  /** Returns what to run before the process exits, which it must not do in mid-load. */
+  /** Returns an action that waits for the loading to end. Exiting before then would crash. */
   static Runnable start(String[] args) {
     List<String> words = List.of(args);
     boolean wanted =
         words.size() > 2
             && List.of("decode", "score").contains(words.get(0))
             && !words.contains("--help")
-            // Any other build may have to be downloaded, which a wrong call should not start.
-            && System.getProperty("java.class.path", "").contains("pytorch-native-cpu");
+            // The first build to load stays, and a command that names a GPU needs the CUDA build.
+            && words.stream().noneMatch(word -> word.contains("cuda") || word.contains("fp16"));
     if (!wanted) {
       return () -> {};
     }
-    Thread thread = new Thread(() -> load(words), "detbs-preload");
+    Thread thread = new Thread(Preload::load, "detbs-preload");
     thread.start();
     linkNatives();
     return () -> {
@@ -53,11 +54,11 @@ final class Preload {
     }
   }
 
-  private static void load(List<String> words) {
+  private static void load() {
     try {
-      Torch.version();
-      // A GPU's libraries keep their own way out.
-      if (words.stream().noneMatch(word -> word.contains("cuda"))) {
+      // Any other build may have to be downloaded, which a mistyped command should not start.
+      if (CudaTorch.isBoundToCpu()) {
+        Torch.version();
         skipTeardown();
       }
     } catch (Torch.Unavailable e) {
@@ -66,9 +67,9 @@ final class Preload {
   }
 
   /**
-   * At exit libtorch unregisters its operators one by one, for a tenth of a short command's time.
-   * glibc runs the latest handler first, after Java's hooks, and gives it the status: this one ends
-   * the process there.
+   * At exit libtorch unregisters its operators one by one, which takes a tenth of a short command's
+   * time. This registers {@code _exit} as an exit handler. glibc runs the newest handler first, after
+   * Java's shutdown hooks, and passes it the exit status, so the process ends before libtorch's turn.
    */
   private static void skipTeardown() {
     try {

@@ -51,11 +51,16 @@ public record Card(int ordinal, String name, int architecture, long bytes) {
           "there is no cuda:" + ordinal + "; the last GPU is " + cards.get(cards.size() - 1));
     }
     Card card = cards.get(ordinal);
-    if (card.architecture < OLDEST_ARCHITECTURE) {
+    if (!card.isRecentEnough()) {
       throw new GpuException(
           card + " is too old; sm_" + OLDEST_ARCHITECTURE + " or later is needed");
     }
     return card;
+  }
+
+  /** Returns whether libtorch's CUDA build has code for this card. */
+  public boolean isRecentEnough() {
+    return architecture >= OLDEST_ARCHITECTURE;
   }
 
   /** Returns whether the card computes in bf16, as those from Ampere on do. */

@@ -18,13 +18,13 @@ final class KernelCompiler {
   static byte[] image(KernelSource source, int architecture, KernelCache cache) {
     String version = NVRTC.require();
     int target = newestUpTo(architecture);
-    // Machine code loads on any CUDA 12 driver; PTX only on one as new as NVRTC. So PTX is just for
-    // a device of a generation that this NVRTC does not know, whose driver must be newer.
+    // Machine code loads on any CUDA 12 driver, but PTX only on one that is as new as NVRTC. So PTX
+    // is used only for a device that is newer than this NVRTC, whose driver must be newer too.
     boolean machineCode = target / 10 == architecture / 10;
     List<String> options = new ArrayList<>(source.options());
     options.add("--gpu-architecture=" + (machineCode ? "sm_" : "compute_") + target);
-    String recipe = version + options + source.includes() + source.text();
-    return cache.get(recipe, () -> compile(source, options, machineCode));
+    String key = version + options + source.includes() + source.text();
+    return cache.get(key, () -> compile(source, options, machineCode));
   }
 
   private static int newestUpTo(int architecture) {

@@ -23,8 +23,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * Where the model and the determinantal selector run: what {@code auto} comes to, or what was
- * named.
+ * Where the model and the determinantal selector run, with every {@code auto} resolved.
  *
  * @param gpu the device that either uses, if any; closing this closes it
  * @param selector never AUTO
@@ -32,16 +31,25 @@ import org.slf4j.LoggerFactory;
 record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
     implements AutoCloseable {
   private static final Placement CPU = new Placement(null, false, SelectorKind.CPU);
-  private static final int TRIAL_SPACING = 23; // of the bundled cases, so as to try every kind
+
+  // A GPU is tested on every 23rd of the bundled selection cases, which covers each kind of case.
+  private static final int TRIAL_SPACING = 23;
 
   /** Throws a {@link Refusal} if something that was asked for by name cannot be had. */
   static Placement choose(Hardware hardware) {
-    // Looking for a driver takes time, which a machine with no sign of a GPU is spared.
-    boolean hopeless = CudaTorch.isBoundToCpu() && !Files.exists(Path.of("/dev/nvidiactl"));
-    return choose(hardware, !hopeless, CudaTorch::require);
+    boolean needsGpu = hardware.device().startsWith("cuda") || hardware.precision() == Precision.FP16;
+    return choose(
+        hardware,
+        hardware.device().equals("auto") && mayHaveGpu(),
+        needsGpu ? CudaTorch::require : CudaTorch::requireByDefault);
   }
 
-  /** {@code requireCudaTorch} throws a GpuException unless libtorch can use a GPU. */
+  /**
+   * Chooses with the machine's part supplied by the caller.
+   *
+   * @param mayHaveGpu whether {@code auto} should look for a GPU
+   * @param requireCudaTorch throws a GpuException unless libtorch can use a GPU
+   */
   static Placement choose(Hardware hardware, boolean mayHaveGpu, Runnable requireCudaTorch) {
     String device = hardware.device();
     try {
@@ -55,11 +63,11 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
         try {
           return modelOn(0, hardware, requireCudaTorch);
         } catch (GpuException e) {
-          if (e.getCause() instanceof Torch.Unavailable) {
-            throw e; // The CPU has no libtorch either.
-          }
           if (hardware.precision() == Precision.FP16) {
             throw new GpuException("fp16 needs a GPU, and " + e.getMessage(), e);
+          }
+          if (e.getCause() instanceof Torch.Unavailable) {
+            Torch.version(); // Throws unless the CPU build can take the CUDA build's place.
           }
           Placement fallback = modelOnCpu(hardware);
           LoggerFactory.getLogger(Placement.class)
@@ -103,6 +111,15 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
     }
   }
 
+  /** Looking for the driver takes time, so it is skipped where there is no sign of a GPU. */
+  private static boolean mayHaveGpu() {
+    try {
+      return Files.exists(Path.of("/dev/nvidiactl")) || !CudaTorch.isBoundToCpu();
+    } catch (Torch.Unavailable e) {
+      throw new Refusal(String.valueOf(e.getMessage()), e);
+    }
+  }
+
   private static Placement modelOn(int ordinal, Hardware hardware, Runnable requireCudaTorch) {
     Card card = Card.usable(ordinal);
     if (hardware.precision() == Precision.INT8) {
@@ -125,11 +142,11 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
     return open(0, false, hardware.selector());
   }
 
-  /** Follows the loading of libtorch, which must find its own copies of NVIDIA's libraries. */
+  /** Opens and tests a GPU. Load libtorch first, so that its copy of NVRTC is the one used. */
   private static Placement open(int ordinal, boolean modelOnGpu, SelectorKind selector) {
     Gpu gpu = new Gpu(ordinal);
     try {
-      // The CPU's selectors use the same scan as cuda-fused, so that is tried for them too.
+      // The CPU's selectors use the same scan as cuda-fused, so that is tested for them too.
       tryOut(gpu, selector == SelectorKind.CUDA_DENSE ? gpu::dense : gpu::fused);
       return new Placement(gpu, modelOnGpu, selector);
     } catch (RuntimeException e) {

@@ -4,70 +4,66 @@ import ai.djl.engine.Engine;
 import ai.djl.engine.EngineException;
 import ai.djl.engine.StandardCapabilities;
 import ai.djl.pytorch.jni.JniUtils;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.util.Properties;
+import ai.djl.pytorch.jni.LibUtils;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
 import org.detbs.cuda.GpuException;
 import org.detbs.cuda.GpuMemoryException;
 
-/** libtorch on a GPU: whether it is the CUDA build, and what its failures there mean. */
+/** libtorch on a GPU: loading its CUDA build, and what its failures there mean. */
 public final class CudaTorch {
-  private static final String FLAVOR = "PYTORCH_FLAVOR";
-  private static final String PATH = "PYTORCH_LIBRARY_PATH";
   private static final String OWN_STREAM = "ai.djl.pytorch.enable_cuda_stream";
+  private static final String CPU_JAR = "the jar pytorch-native-cpu is on the class path";
+  private static final String CHOOSE_CUDA = "for a GPU, set " + Startup.CHOICE + "=cuda";
 
   private CudaTorch() {}
 
-  /** Returns whether DJL will take libtorch from the jar of its CPU build, as it does if it can. */
+  /** Returns whether libtorch comes from the CPU build's jar, unless a GPU is named first. */
   public static boolean isBoundToCpu() {
-    if (isSet(PATH)) {
-      return false;
+    return Startup.defaultsToCpuJar();
+  }
+
+  /**
+   * Does what {@link #require} does for a caller who has not named a GPU. Such a caller is spared
+   * the download of the CUDA build if the CPU build is the default.
+   */
+  public static void requireByDefault() {
+    if (isBoundToCpu() && !Startup.isStarted() && !Startup.hasTriedCuda()) {
+      throw new GpuException(CPU_JAR + ", so libtorch's CPU build is the default; " + CHOOSE_CUDA);
     }
-    try (InputStream in = CudaTorch.class.getResourceAsStream("/native/lib/pytorch.properties")) {
-      Properties jar = new Properties();
-      if (in != null) {
-        jar.load(in);
-      }
-      return jar.getProperty("flavor", jar.getProperty("classifier", "")).startsWith("cpu");
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    require();
   }
 
   /** Loads libtorch, and throws a {@link GpuException} with the cause unless it can use a GPU. */
   public static void require() {
-    if (isBoundToCpu()) {
-      throw new GpuException(
-          "the jar pytorch-native-cpu is on the class path, and forces libtorch's CPU build;"
-              + " exclude it, or with ./detbs set DETBS_LIBTORCH=cuda");
-    }
     if (Boolean.getBoolean(OWN_STREAM)) {
       throw new GpuException(OWN_STREAM + " must be off: the selectors share libtorch's stream");
     }
-    if (!isSet(FLAVOR) && !isSet(PATH)) {
-      System.setProperty(FLAVOR, "cu128"); // DJL finds a GPU by itself only through a toolkit.
-    }
+    Engine engine;
     try {
-      Torch.version();
+      if (isBoundToCpu() && Startup.choice().equals("cpu")) {
+        throw new GpuException(CPU_JAR + " and " + Startup.CHOICE + " is cpu; " + CHOOSE_CUDA);
+      }
+      engine = Startup.engineForGpu();
     } catch (Torch.Unavailable e) {
-      throw new GpuException(
-          e.getMessage() + "; docs/gpu.md says how to supply its CUDA build offline", e);
+      throw new GpuException(String.valueOf(e.getMessage()), e);
     }
-    if (!Engine.getEngine("PyTorch").hasCapability(StandardCapabilities.CUDA)) {
-      throw new GpuException(
-          "the libtorch that is loaded sees no GPU; it must be the CUDA build ("
-              + (FLAVOR + "=cu128), on a driver for CUDA 12"));
+    Optional<String> conflict = LoadedLibraries.conflict(List.of());
+    if (conflict.isPresent()) {
+      throw new GpuException(conflict.get());
+    } else if (!engine.hasCapability(StandardCapabilities.CUDA)) {
+      throw new GpuException(whyNoGpu(Path.of(LibUtils.getLibtorchPath())));
     }
   }
 
   /**
-   * Takes the failure of a batch that is about to be tried again in halves. Throws if the device
-   * has faulted, for then every later call would fail too.
+   * Prepares to retry a failed batch in two halves. Rethrows the failure if the device has faulted,
+   * because every later call would fail too.
    */
   public static void prepareRetry(RuntimeException failure) {
     if (failure instanceof GpuMemoryException) {
-      JniUtils.emptyCudaCache(); // libtorch keeps what it has freed, out of the selectors' reach.
+      JniUtils.emptyCudaCache(); // The selectors cannot use memory in libtorch's cache.
     } else if (failure instanceof GpuException || isDeviceFault(failure)) {
       throw failure;
     }
@@ -81,7 +77,14 @@ public final class CudaTorch {
         && !message.contains("ALLOC_FAILED");
   }
 
-  private static boolean isSet(String name) {
-    return System.getenv(name) != null || System.getProperty(name) != null;
+  private static String whyNoGpu(Path folder) {
+    if (new LibtorchFolder(folder).isCudaBuild()) {
+      return "libtorch's CUDA build is loaded, but sees no GPU; check nvidia-smi, and that the"
+          + " driver supports CUDA 12";
+    } else if (Startup.isFolderNamed()) {
+      return Startup.PATH + " names libtorch's CPU build; unset it, or name the CUDA build";
+    }
+    return (DjlJars.ours().hasCpuBuild() ? CPU_JAR + ", and " : "")
+        + ("libtorch's CPU build was loaded first; " + CHOOSE_CUDA + " before the process starts");
   }
 }

@@ -1,65 +1,55 @@
 package org.detbs.torch;
 
 import ai.djl.engine.Engine;
-import ai.djl.engine.EngineException;
 import ai.djl.pytorch.engine.PtNDManager;
-import ai.djl.pytorch.jni.JniUtils;
+import ai.djl.pytorch.jni.LibUtils;
+import org.jspecify.annotations.Nullable;
 
-/** libtorch as a whole: starting it, and its threads. */
+/** libtorch as a whole. It is loaded at the first call that needs it; see {@link Startup}. */
 public final class Torch {
-  static {
-    // Otherwise DJL reports its use to a cloud metadata address.
-    System.setProperty("OPT_OUT_TRACKING", "true");
-  }
-
   private static final ThreadLocal<Integer> THREADS = ThreadLocal.withInitial(() -> 0);
 
   private Torch() {}
 
-  /** Loads libtorch if it is not loaded yet, and returns its version. */
-  public static String version() {
-    return engine().getVersion();
+  /**
+   * Checks the versions of DJL's jars, and loads nothing. Call it before any use of DJL, its
+   * tokenisers included.
+   *
+   * @throws Unavailable if they do not fit
+   */
+  public static void prepare() {
+    Startup.prepare();
   }
 
-  /** Sets how many threads the operations of the calling thread use. */
+  /** Loads libtorch if it is not loaded yet, and returns its version. */
+  public static String version() {
+    return Startup.engine().getVersion();
+  }
+
+  /** Loads libtorch, and returns its version, its folder and DJL's version, for people to read. */
+  public static String description() {
+    return version() + " in " + LibUtils.getLibtorchPath() + ", by DJL " + Engine.getDjlVersion();
+  }
+
+  /** Sets how many threads the operations of the calling thread use. No other is affected. */
   public static void useThreads(int count) {
     if (THREADS.get() != count) {
-      engine();
-      synchronized (Torch.class) {
-        // A thread's first call takes the last count set by anyone, so make that call first.
-        JniUtils.getNumThreads();
-        JniUtils.setNumThreads(count);
-      }
+      Startup.engine();
+      ThreadCount.set(count);
       THREADS.set(count);
     }
   }
 
   static PtNDManager newManager() {
-    return (PtNDManager) engine().newBaseManager(ai.djl.Device.cpu());
+    return (PtNDManager) Startup.engine().newBaseManager(ai.djl.Device.cpu());
   }
 
-  private static Engine engine() {
-    try {
-      return Engine.getEngine("PyTorch");
-    } catch (EngineException | IllegalArgumentException | LinkageError e) {
-      throw new Unavailable(e);
-    }
-  }
-
-  /** libtorch cannot be loaded on this machine. */
+  /** libtorch cannot be loaded. The message gives the user the cause and what to do. */
   public static final class Unavailable extends RuntimeException {
     private static final long serialVersionUID = 1;
 
-    private Unavailable(Throwable cause) {
-      super(
-          "libtorch cannot be loaded ("
-              + root(cause)
-              + "); it is unpacked under ~/.djl.ai, or under DJL_CACHE_DIR if that is set",
-          cause);
-    }
-
-    private static Throwable root(Throwable e) {
-      return e.getCause() == null ? e : root(e.getCause());
+    Unavailable(String message, @Nullable Throwable cause) {
+      super(message, cause);
     }
   }
 }
