@@ -22,6 +22,7 @@ import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Passes;
+import org.detbs.torch.ProcFiles;
 import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -29,9 +30,24 @@ import picocli.CommandLine.Option;
 
 @Command(
     description =
-        "Lists what this machine has and lacks, and replays selection cases on each selector.",
+        "Lists what this machine has and lacks, replays selection cases on each selector, and"
+            + " compares each GPU's translations with the CPU's.",
     footer = "%nExample:%n  detbs check --selector cpu")
 final class CheckCommand implements Callable<Integer> {
+  // The variables that decide what is loaded. Those that could hold a password are left out.
+  private static final List<String> SETTINGS =
+      List.of(
+          "DETBS_LIBTORCH",
+          "DETBS_PASSES",
+          "DETBS_PRODUCTS",
+          "PYTORCH_LIBRARY_PATH",
+          "PYTORCH_FLAVOR",
+          "DJL_CACHE_DIR",
+          "DJL_OFFLINE",
+          "CUDA_VISIBLE_DEVICES",
+          "LD_LIBRARY_PATH",
+          "LD_PRELOAD");
+
   @Option(
       names = "--cases",
       paramLabel = "FILE",
@@ -53,17 +69,28 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     List<SelectionCase> cases = cases();
-    row("java", Runtime.version() + " on " + System.getProperty("os.name"));
-    row(
-        "processor",
-        System.getProperty("os.arch")
-            + ", "
-            + Runtime.getRuntime().availableProcessors()
-            + " cores");
+    listMachine();
     boolean sound = libtorch();
     sound &= replay("cpu", cases, DeterminantalSelector::new);
     sound &= new GpuCheck(selector, this::row, (name, each) -> replay(name, cases, each)).run();
     return sound ? ExitStatus.DONE : ExitStatus.FAILED;
+  }
+
+  private void listMachine() {
+    row("version", new Main.Version().getVersion()[0]);
+    String system = System.getProperty("os.name") + " " + System.getProperty("os.version");
+    row("java", Runtime.version() + " on " + system);
+    row(
+        "processor",
+        System.getProperty("os.arch")
+            + (", " + Runtime.getRuntime().availableProcessors() + " cores")
+            + ProcFiles.field("/proc/cpuinfo", "model name").map(name -> ", " + name).orElse(""));
+    for (String name : SETTINGS) {
+      String value = System.getenv().getOrDefault(name, System.getProperty(name));
+      if (value != null) {
+        row("setting", name + "=" + value);
+      }
+    }
   }
 
   private List<SelectionCase> cases() {
@@ -86,7 +113,7 @@ final class CheckCommand implements Callable<Integer> {
 
   private boolean libtorch() {
     try {
-      row("libtorch", Torch.version());
+      row("libtorch", Torch.description());
     } catch (Torch.Unavailable e) {
       row("libtorch", String.valueOf(e.getMessage()));
       return false;

@@ -15,10 +15,12 @@ import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
 import org.detbs.torch.CudaTorch;
+import org.detbs.torch.LoadedLibraries;
+import org.detbs.torch.ProcFiles;
 
 /**
- * The GPU's part of {@code check}. What is missing is only listed, unless a selector that needs it
- * was named.
+ * The GPU's part of {@code check}. A missing library or card is listed and is no failure, unless
+ * the user named a selector that needs it.
  *
  * @param row prints a subject and what was found
  * @param replay replays the cases on the selector of a name, and returns whether all match
@@ -28,7 +30,7 @@ record GpuCheck(
     BiConsumer<String, String> row,
     BiPredicate<String, BiFunction<SearchSettings, DeterminantalSettings, Selector>> replay) {
 
-  /** Returns false if a selector that runs here failed a case. */
+  /** Returns false if a selector fails a case here, or the model disagrees with the CPU. */
   boolean run() {
     if (wanted == LoadOptions.Selector.CPU || !list(Library.DRIVER, true)) {
       return true;
@@ -40,25 +42,31 @@ record GpuCheck(
       missing("gpu", e, true);
       return true;
     }
-    list(
-        "model on a gpu",
-        () -> {
-          CudaTorch.require();
-          return "yes";
-        },
-        false);
+    ProcFiles.field("/proc/driver/nvidia/version", "NVRM version")
+        .ifPresent(version -> row.accept("kernel module", version));
+    boolean model =
+        list(
+            "model on a gpu",
+            () -> {
+              CudaTorch.require();
+              return "yes";
+            },
+            false);
     boolean needsAlgebra = wanted == LoadOptions.Selector.CUDA_DENSE;
     boolean compiler = list(Library.NVRTC, true);
     boolean blas = list(Library.CUBLAS, needsAlgebra);
     boolean solver = list(Library.CUSOLVER, needsAlgebra);
+    LoadedLibraries.nvidia().forEach(file -> row.accept("loaded", file.toString()));
+    DecodeCheck decoding = new DecodeCheck(wanted, row);
     boolean sound = true;
     int unusable = 0;
     for (Card card : cards) {
-      boolean lastHope = unusable == cards.size() - 1;
-      if (!list("gpu", () -> Card.usable(card.ordinal()).toString(), lastHope)) {
+      boolean onlyOneLeft = unusable == cards.size() - 1;
+      if (!list("gpu", () -> Card.usable(card.ordinal()).toString(), onlyOneLeft)) {
         unusable++;
       } else if (compiler) {
         sound &= replayOn(card, blas && solver);
+        sound &= !model || decoding.run(card);
       }
     }
     return sound;

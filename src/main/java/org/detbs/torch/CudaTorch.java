@@ -42,8 +42,8 @@ public final class CudaTorch {
     }
     Engine engine;
     try {
-      if (isBoundToCpu() && Startup.choice().equals("cpu")) {
-        throw new GpuException(CPU_JAR + " and " + Startup.CHOICE + " is cpu; " + CHOOSE_CUDA);
+      if (Startup.choice().equals("cpu") && !Startup.isFolderNamed()) {
+        throw new GpuException(cpuJarAnd() + Startup.CHOICE + " is cpu; " + CHOOSE_CUDA);
       }
       engine = Startup.engineForGpu();
     } catch (Torch.Unavailable e) {
@@ -84,7 +84,11 @@ public final class CudaTorch {
     } else if (Startup.isFolderNamed()) {
       return Startup.PATH + " names libtorch's CPU build; unset it, or name the CUDA build";
     }
-    return (DjlJars.ours().hasCpuBuild() ? CPU_JAR + ", and " : "")
+    return cpuJarAnd()
         + ("libtorch's CPU build was loaded first; " + CHOOSE_CUDA + " before the process starts");
+  }
+
+  private static String cpuJarAnd() {
+    return DjlJars.ours().hasCpuBuild() ? CPU_JAR + ", and " : "";
   }
 }

@@ -30,27 +30,31 @@ class LauncherGpuTest {
     "echo 8.6,                 auto, cpu,  false",
     "echo 8.6,                 cpu,  auto, false",
     "exit 9,                   cuda, auto, true",
+    "exit 9,                   auto, 'cpu,cuda:1', true",
   })
-  void takesTheCudaBuildWhereAGpuCanRunIt(String smi, String libtorch, String device, boolean cuda)
+  void prefersTheCudaBuildWhereAGpuCanRunIt(String smi, String libtorch, String device, boolean cuda)
       throws IOException, InterruptedException {
     String classpath = "/m/api.jar:/m/pytorch-native-cpu-2.jar:/m/last.jar";
     write("bin/nvidia-smi", "#!/bin/sh\n" + smi);
-    write("bin/java", "#!/bin/sh\necho \"flavor=$PYTORCH_FLAVOR $*\"");
+    write("bin/java", "#!/bin/sh\necho \"variable=$PYTORCH_LIBRARY_PATH $*\"");
     ProcessBuilder builder =
         new ProcessBuilder(LAUNCH, home.toString(), classpath, "check", "--device", device);
     builder.environment().keySet().retainAll(Set.of("PATH"));
     builder.environment().merge("PATH", home + "/bin:", (path, first) -> first + path);
     builder.environment().put("HOME", home.toString());
     builder.environment().put("DETBS_LIBTORCH", libtorch);
+    builder.environment().put("PYTORCH_LIBRARY_PATH", "/opt/lib");
 
     Process process = builder.redirectErrorStream(true).start();
     String said = new String(process.getInputStream().readAllBytes(), UTF_8);
 
     assertThat(process.waitFor()).as(said).isZero();
+    assertThat(said).as("the CPU build stays, to fall back on").contains(classpath);
     if (cuda) {
-      assertThat(said).contains("flavor=cu128 ", "/m/api.jar:/m/last.jar ", "is downloaded");
+      assertThat(said)
+          .contains("-Ddetbs.preferGpu=true", "variable= ", "-DPYTORCH_LIBRARY_PATH=/opt/lib ");
     } else {
-      assertThat(said).contains("flavor= ", "pytorch-native-cpu").doesNotContain("is downloaded");
+      assertThat(said).contains("variable=/opt/lib ").doesNotContain("preferGpu");
     }
   }
 

@@ -64,7 +64,7 @@ class PlacementTest {
 
   @Test
   void autoFallsBackFromTheCpuJarAndSaysSo() {
-    assertThat(warningOfAuto(CudaTorch::require)).contains("runs on the CPU", "pytorch-native-cpu");
+    assertThat(warningOfAuto(CudaTorch::requireByDefault)).contains("runs on the CPU", "pytorch-native-cpu");
   }
 
   @Test
