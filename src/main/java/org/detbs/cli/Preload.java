@@ -68,8 +68,9 @@ final class Preload {
 
   /**
    * At exit libtorch unregisters its operators one by one, which takes a tenth of a short command's
-   * time. This registers {@code _exit} as an exit handler. glibc runs the newest handler first, after
-   * Java's shutdown hooks, and passes it the exit status, so the process ends before libtorch's turn.
+   * time. This registers {@code _exit} as an exit handler. glibc runs the newest handler first,
+   * after Java's shutdown hooks, and passes it the exit status, so the process ends before
+   * libtorch's turn.
    */
   private static void skipTeardown() {
     try {

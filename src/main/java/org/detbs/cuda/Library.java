@@ -16,7 +16,6 @@ import jcuda.jcusolver.cusolverStatus;
 import jcuda.libraryPropertyType;
 import jcuda.nvrtc.JNvrtc;
 import jcuda.nvrtc.nvrtcResult;
-import org.slf4j.LoggerFactory;
 
 /**
  * NVIDIA's libraries: whether each loads, and what its statuses mean. Each loads on first use, so
@@ -120,7 +119,7 @@ public enum Library {
     return switch (this) {
       case DRIVER -> "install version 525 or later";
       case NVRTC, CUBLAS ->
-          ("libtorch's CUDA build brings it; without that, install the CUDA 12 toolkit")
+          "libtorch's CUDA build brings it; without that, install the CUDA 12 toolkit"
               + (" or the wheel " + wheel + onPath);
       case CUSOLVER -> {
         String blas = CUBLAS.require();

@@ -21,13 +21,12 @@ final class Linker {
     NativeLibrary process = NativeLibrary.getProcess();
     Function open = process.getFunction("dlopen");
     Function lastError = process.getFunction("dlerror");
-    // The JVM's own first-time lookups would clear the error, so both calls are rehearsed.
-    lastError.invokeString(new Object[0], false);
-    open.invokePointer(new Object[] {null, RTLD_NOW});
+    // The JVM links each of JNA's native methods at its first call, and that lookup would free the
+    // linker's last message. So a harmless function that returns a string is called first.
+    process.getFunction("strerror").invokeString(new Object[] {0}, false);
     if (open.invokePointer(new Object[] {file, RTLD_NOW}) != null) {
       return Optional.empty();
     }
-    String error = lastError.invokeString(new Object[0], false);
-    return Optional.of(error == null ? file + ": cannot open shared object file" : error);
+    return Optional.of(String.valueOf(lastError.invokeString(new Object[0], false)));
   }
 }

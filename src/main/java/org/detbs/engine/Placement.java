@@ -37,7 +37,8 @@ record Placement(@Nullable Gpu gpu, boolean modelOnGpu, SelectorKind selector)
 
   /** Throws a {@link Refusal} if something that was asked for by name cannot be had. */
   static Placement choose(Hardware hardware) {
-    boolean needsGpu = hardware.device().startsWith("cuda") || hardware.precision() == Precision.FP16;
+    boolean needsGpu =
+        hardware.device().startsWith("cuda") || hardware.precision() == Precision.FP16;
     return choose(
         hardware,
         hardware.device().equals("auto") && mayHaveGpu(),

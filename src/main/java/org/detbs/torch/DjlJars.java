@@ -32,6 +32,11 @@ record DjlJars(ClassLoader loader) {
     return Objects.requireNonNullElse(value(NATIVE, "flavor"), "").startsWith("cpu");
   }
 
+  /** Returns whether the application has put a jar of the CUDA build there. */
+  boolean hasCudaBuild() {
+    return CudaDownload.FLAVOR.equals(value(NATIVE, "flavor"));
+  }
+
   /** Returns a class loader in which DJL finds all that it needs but the CPU build. */
   ClassLoader withoutCpuBuild() {
     boolean hide = hasCpuBuild();

@@ -24,10 +24,10 @@ import org.slf4j.LoggerFactory;
 record LibtorchFolder(Path path) {
   static final String LIBTORCH = "libtorch.so";
 
-  private static final Pattern LIBTORCHS_OWN =
-      Pattern.compile("lib(c10|torch)(_cpu|_cuda)?\\.so");
+  private static final Pattern LIBTORCHS_OWN = Pattern.compile("lib(c10|torch)(_cpu|_cuda)?\\.so");
 
-  // Nothing links to some of these: JCuda, NVRTC and cuDNN open them by soname when they are needed.
+  // Nothing links to some of these: JCuda, NVRTC and cuDNN open them by soname when they are
+  // needed.
   private static final Pattern OPENED_LATER =
       Pattern.compile("lib(nvrtc|cublas|cudnn|caffe2_nvrtc).*");
 
@@ -35,7 +35,9 @@ record LibtorchFolder(Path path) {
       Pattern.compile("(?m)^(?:__version__ = ')?(\\d+\\.\\d+\\.\\d+)");
 
   boolean isCudaBuild() {
-    return Stream.of("libtorch_cuda.so", "libc10_cuda.so").map(path::resolve).anyMatch(Files::exists);
+    return Stream.of("libtorch_cuda.so", "libc10_cuda.so")
+        .map(path::resolve)
+        .anyMatch(Files::exists);
   }
 
   /** Returns the version that PyTorch's zip or wheel records beside this folder, if it is there. */

@@ -17,7 +17,8 @@ public final class LoadFailure {
         .findFirst()
         .map(
             message ->
-                ("another class loader in this process has loaded DJL's native libraries (" + message)
+                ("another class loader in this process has loaded DJL's native libraries ("
+                        + message)
                     + "), and Java gives a native library to only one; put detbs and the jars that"
                     + " it depends on in a class loader that all its users share, or restart the"
                     + " process");

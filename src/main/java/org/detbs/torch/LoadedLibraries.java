@@ -38,7 +38,8 @@ public final class LoadedLibraries {
     Map<String, Path> bySoname = new HashMap<>();
     for (Path path : Stream.concat(all(), coming.stream()).toList()) {
       try {
-        Path first = isNvidias(path) ? bySoname.putIfAbsent(ElfFile.read(path).soname(), path) : null;
+        Path first =
+            isNvidias(path) ? bySoname.putIfAbsent(ElfFile.read(path).soname(), path) : null;
         if (first != null && Files.size(first) != Files.size(path)) {
           return Optional.of(
               ("two versions of one NVIDIA library would meet in this process, " + first)

@@ -40,7 +40,7 @@ final class Startup {
 
   private static final DjlJars JARS = DjlJars.ours();
   private static volatile @Nullable Engine engine;
-  private static volatile @Nullable Unavailable cudaFailure;
+  private static volatile @Nullable String cudaFailure; // why the last try for a GPU failed
 
   static {
     // Otherwise DJL reports its use to a cloud metadata address.
@@ -62,11 +62,11 @@ final class Startup {
         engine = start(true);
         cudaFailure = null;
       } catch (Unavailable e) {
-        cudaFailure = e;
+        cudaFailure = e.getMessage();
         throw e;
       }
     } else if (cudaFailure != null) {
-      throw cudaFailure;
+      throw new Unavailable(cudaFailure, null);
     }
     return engine;
   }
@@ -109,7 +109,8 @@ final class Startup {
     String version = setting(VERSION);
     if (version != null && !DjlJars.isOurLibtorch(version)) {
       throw new Unavailable(
-          VERSION + " is " + version + ", and detbs needs " + DjlJars.LIBTORCH + "; unset it", null);
+          VERSION + " is " + version + ", and detbs needs " + DjlJars.LIBTORCH + "; unset it",
+          null);
     }
     if (prefersCuda() || namedFolder().filter(LibtorchFolder::isCudaBuild).isPresent()) {
       DjlGpuProbe.disarm();
@@ -121,7 +122,7 @@ final class Startup {
       try {
         return engineForGpu();
       } catch (Unavailable e) {
-        // It is kept, for whoever asks for a GPU.
+        // Its message is kept, for whoever asks for a GPU.
       }
     }
     if (engine == null) {
@@ -131,20 +132,27 @@ final class Startup {
   }
 
   private static boolean prefersCuda() {
-    return choice().equals("cuda") || (choice().equals("auto") && Boolean.getBoolean(PREFER_GPU));
+    if (!choice().equals("auto")) {
+      return choice().equals("cuda");
+    }
+    // A program that leaves out the CPU build's jar does so for the sake of a GPU.
+    return Boolean.getBoolean(PREFER_GPU)
+        || (isLinux() && !JARS.hasCpuBuild() && !isFolderNamed() && !"cpu".equals(setting(FLAVOR)));
   }
 
   /** The launcher's nvidia-smi also lists the cards that CUDA_VISIBLE_DEVICES hides. */
   private static boolean isWorthTryingCuda() {
-    return choice().equals("cuda") || DjlGpuProbe.cards().stream().anyMatch(Card::isRecentEnough);
+    return choice().equals("cuda")
+        || (!JARS.hasCpuBuild() && setting(FLAVOR) != null)
+        || DjlGpuProbe.cards().stream().anyMatch(Card::isRecentEnough);
   }
 
-  private static Engine startCpuJarInstead(Unavailable failure) {
+  private static Engine startCpuJarInstead(String failure) {
     // DJL would obey the variable, which Java cannot unset; the launcher passes it as a property.
     if (!JARS.hasCpuBuild()
         || System.getenv(PATH) != null
         || LoadedLibraries.named("libc10.so").isPresent()) {
-      throw failure;
+      throw new Unavailable(failure, null);
     }
     try (TemporarySettings settings = new TemporarySettings()) {
       settings.property(PATH, null);
@@ -163,7 +171,7 @@ final class Startup {
         return startFrom(new LibtorchFolder(loaded.get()), settings);
       } else if (isFolderNamed() && isLinux()) {
         return startFrom(namedFolder().orElseThrow(Startup::noSuchFolder), settings);
-      } else if (cuda || (!JARS.hasCpuBuild() && CudaDownload.FLAVOR.equals(setting(FLAVOR)))) {
+      } else if (cuda && isLinux()) {
         return startDownloaded(settings);
       }
       return startDjl(
@@ -192,17 +200,24 @@ final class Startup {
     String flavor = System.getenv(FLAVOR);
     if (flavor != null && !flavor.equals(CudaDownload.FLAVOR)) {
       throw new Unavailable(
-          FLAVOR + " is '" + flavor + "', and a GPU needs " + CudaDownload.FLAVOR + "; unset it", null);
+          FLAVOR + " is '" + flavor + "', and a GPU needs " + CudaDownload.FLAVOR + "; unset it",
+          null);
     }
     DjlGpuProbe.disarm();
     settings.contextClassLoader(JARS.withoutCpuBuild());
     settings.property(FLAVOR, CudaDownload.FLAVOR);
     LoadHook.install(settings);
+    if (JARS.hasCudaBuild()) {
+      return startDjl("the CUDA build of libtorch on the class path", () -> SUPPLY);
+    }
     Supplier<String> advice =
         () ->
             CudaDownload.isDone()
                 ? "remove " + CudaDownload.folder() + " to download it again, or " + SUPPLY
-                : "try again with a network and room in " + CudaDownload.folder() + ", or " + SUPPLY;
+                : "try again with a network and room in "
+                    + CudaDownload.folder()
+                    + ", or "
+                    + SUPPLY;
     try {
       return CudaDownload.around(() -> startDjl("libtorch's CUDA build", advice));
     } catch (IOException e) {

@@ -12,7 +12,7 @@ final class TemporarySettings implements AutoCloseable {
     String before = System.getProperty(name);
     Runnable undo = () -> set(name, before);
     set(name, value);
-    changes.onClose(undo::run);
+    changes.onClose(undo);
     return undo;
   }
 

@@ -32,7 +32,8 @@ class LauncherGpuTest {
     "exit 9,                   cuda, auto, true",
     "exit 9,                   auto, 'cpu,cuda:1', true",
   })
-  void prefersTheCudaBuildWhereAGpuCanRunIt(String smi, String libtorch, String device, boolean cuda)
+  void prefersTheCudaBuildWhereAGpuCanRunIt(
+      String smi, String libtorch, String device, boolean cuda)
       throws IOException, InterruptedException {
     String classpath = "/m/api.jar:/m/pytorch-native-cpu-2.jar:/m/last.jar";
     write("bin/nvidia-smi", "#!/bin/sh\n" + smi);

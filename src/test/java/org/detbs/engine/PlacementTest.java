@@ -64,7 +64,8 @@ class PlacementTest {
 
   @Test
   void autoFallsBackFromTheCpuJarAndSaysSo() {
-    assertThat(warningOfAuto(CudaTorch::requireByDefault)).contains("runs on the CPU", "pytorch-native-cpu");
+    assertThat(warningOfAuto(CudaTorch::requireByDefault))
+        .contains("runs on the CPU", "pytorch-native-cpu");
   }
 
   @Test
