@@ -15,6 +15,7 @@ import org.detbs.cli.flags.QuietFlag;
 import org.detbs.cli.progress.Console;
 import org.detbs.cli.progress.Progress;
 import org.detbs.cli.progress.ProgressEstimator;
+import org.detbs.cli.progress.Warnings;
 import org.detbs.corpus.CorpusPipeline;
 import org.detbs.corpus.Result;
 import org.detbs.corpus.Sink;
@@ -31,7 +32,7 @@ import picocli.CommandLine.Model.CommandSpec;
 
 /**
  * What {@code decode} and {@code score} share: checking the files, loading the model, running the
- * job, and telling the user of it. All that can be refused is refused before the output is touched.
+ * pipeline, and reporting on it. Every check is made before the output file is touched.
  */
 final class CorpusRunner implements AutoCloseable {
   private final CommandSpec command;
@@ -43,12 +44,14 @@ final class CorpusRunner implements AutoCloseable {
   private final Path checkpoint;
   private final OptionalLong total;
   private final Replicas replicas;
+  private final Warnings warnings;
 
   CorpusRunner(
       CommandSpec command, Console console, ModelFlags model, CorpusFlags flags, List<Input> inputs)
       throws IOException {
     this.command = command;
     this.console = console;
+    warnings = new Warnings(console);
     output = flags.output;
     messages = flags.messages;
     this.inputs = inputs;
@@ -65,7 +68,7 @@ final class CorpusRunner implements AutoCloseable {
   /**
    * Runs the job, and returns the exit status.
    *
-   * @param options those that size a window and the work in it
+   * @param options used only to size the windows and to estimate progress
    * @param implied see {@link RunSettings}
    */
   <T> int run(
@@ -94,6 +97,8 @@ final class CorpusRunner implements AutoCloseable {
         tally =
             new CorpusPipeline<>(replicas.decoders(), watched)
                 .run(feed, isLive(), sink, this::report);
+      } finally {
+        warnings.summarise();
       }
       if (total.isPresent() && total.getAsLong() != tally.lines()) {
         throw new InputException(
@@ -102,7 +107,6 @@ final class CorpusRunner implements AutoCloseable {
       sink.finish();
       messages.tell(console, summary(tally, before, (System.nanoTime() - started) / 1e9));
       return tally.failed() > 0 ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
-
     } catch (IOException e) {
       boolean resumable = output.file() != null && !isLive();
       throw resumable ? new IOException(e.getMessage() + "; --resume goes on", e) : e;
@@ -154,31 +158,21 @@ final class CorpusRunner implements AutoCloseable {
         : messages.progress(console, done, total.orElse(Progress.UNKNOWN));
   }
 
-  /** Ids count from 0; these messages count lines as editors do. */
   private void report(List<Result> results) {
     for (Result result : results) {
-      long line = result.id() + inputs.get(0).firstLine();
-      if (result.warning() != null) {
-        console.say("line " + line + ": warning: " + result.warning());
-      }
-      if (result.error() != null) {
-        console.say("line " + line + ": error: " + result.error());
-      }
+      warnings.report(inputs.get(0).unit(), result.number(), result.warning(), result.error());
     }
   }
 
   private static String summary(Tally tally, long before, double seconds) {
     return String.format(
         Locale.ROOT,
-        "%,d %s%s in %.1f s, %.1f a second: %,d blank, %,d shortened, %,d unfinished, %,d failed",
+        "%,d %s%s in %.1f s, %.1f a second: %s",
         tally.lines(),
         tally.lines() == 1 ? "line" : "lines",
         before == 0 ? "" : String.format(Locale.ROOT, ", the last %,d", tally.lines() - before),
         seconds,
         (tally.lines() - before) / seconds,
-        tally.blank(),
-        tally.shortened(),
-        tally.unfinished(),
-        tally.failed());
+        tally.describe());
   }
 }

@@ -15,12 +15,8 @@ import org.detbs.cli.flags.InputFlags;
 import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.WindowProcessor;
-import org.detbs.corpus.format.FairseqFormat;
 import org.detbs.corpus.format.Format;
-import org.detbs.corpus.format.JsonLines;
-import org.detbs.corpus.format.MosesFormat;
-import org.detbs.corpus.format.PlainFormat;
-import org.detbs.corpus.format.TextFormat;
+import org.detbs.corpus.format.OutputFormat;
 import org.detbs.corpus.input.Input;
 import org.detbs.corpus.input.Layout;
 import org.detbs.corpus.input.Line;
@@ -37,20 +33,14 @@ import picocli.CommandLine.Spec;
     description = "Gives k outputs for each line of a file or of standard input.",
     footer = "%nExample:%n  detbs decode --model demo -k 10 examples/de.txt -o out.jsonl")
 final class DecodeCommand implements Callable<Integer> {
-  enum FormatName {
-    TEXT,
-    JSONL,
-    MOSES,
-    FAIRSEQ,
-    PLAIN
-  }
-
   @Spec CommandSpec command;
 
   @Parameters(
       arity = "0..1",
       paramLabel = "FILE",
-      description = "One sentence a line: plain, gzip or zstd (default: standard input).")
+      description =
+          "One sentence a line, or with --field a table or JSON: plain, gzip or zstd (default:"
+              + " standard input).")
   Path file = Path.of("-");
 
   @Mixin ModelFlags model;
@@ -62,9 +52,9 @@ final class DecodeCommand implements Callable<Integer> {
       names = "--format",
       paramLabel = "NAME",
       description =
-          "text (default), jsonl, moses, fairseq, or plain for exactly k lines an input. An --output"
-              + " ending in .jsonl implies jsonl, and so does --field.")
-  @Nullable FormatName format;
+          "One of ${COMPLETION-CANDIDATES}; plain has exactly k lines an input (default: text, or"
+              + " jsonl with --field or an --output ending in .jsonl).")
+  @Nullable OutputFormat format;
 
   @Mixin CorpusFlags corpus;
 
@@ -83,7 +73,7 @@ final class DecodeCommand implements Callable<Integer> {
     Map<String, String> implied = SettingsRecorder.implied(options);
     implied.put("--strategy", Choices.spell(decoding.strategy.name));
     implied.put("--seed", String.valueOf(decoding.strategy.seed));
-    implied.put("--format", Choices.spell(formatName()));
+    implied.put("--format", Choices.spell(outputFormat()));
     try (CorpusRunner run = new CorpusRunner(command, console, model, corpus, List.of(input));
         Lines lines = input.open()) {
       return run.run(task, lines, options, implied);
@@ -91,35 +81,31 @@ final class DecodeCommand implements Callable<Integer> {
   }
 
   private DecodeOptions options() {
-    FormatName name = formatName();
-    if (decoding.tokens && (name == FormatName.MOSES || name == FormatName.PLAIN)) {
+    OutputFormat.Tokens tokens = outputFormat().tokens();
+    if (decoding.tokens && tokens == OutputFormat.Tokens.NEVER) {
       throw new IllegalArgumentException(
-          "--format " + Choices.spell(name) + " has no place for --tokens; use jsonl");
+          "--format " + outputFormat() + " has no place for --tokens; use jsonl");
     }
     DecodeOptions options = decoding.options();
-    return name == FormatName.FAIRSEQ ? options.toBuilder().tokens(true).build() : options;
+    return tokens == OutputFormat.Tokens.ALWAYS
+        ? options.toBuilder().tokens(true).build()
+        : options;
   }
 
-  private FormatName formatName() {
+  private OutputFormat outputFormat() {
     if (format != null) {
       return format;
     }
     return corpus.output.impliesJsonl() || fields.field != null
-        ? FormatName.JSONL
-        : FormatName.TEXT;
+        ? OutputFormat.JSONL
+        : OutputFormat.TEXT;
   }
 
   private Format writer(int k) {
-    return switch (formatName()) {
-      case TEXT ->
-          new TextFormat(
-              corpus.output.path() == null
-                  && console.outIsTerminal()
-                  && System.getenv("NO_COLOR") == null);
-      case JSONL -> new JsonLines();
-      case MOSES -> new MosesFormat();
-      case FAIRSEQ -> new FairseqFormat();
-      case PLAIN -> new PlainFormat(k);
-    };
+    boolean colour =
+        corpus.output.path() == null
+            && console.outIsTerminal()
+            && System.getenv("NO_COLOR") == null;
+    return outputFormat().create(k, colour);
   }
 }

@@ -13,9 +13,13 @@ import org.detbs.corpus.format.Format;
 import org.detbs.corpus.format.JsonLines;
 import org.detbs.corpus.input.Line;
 import org.detbs.corpus.input.Pairs;
+import org.detbs.text.SentenceHint;
 import org.jspecify.annotations.Nullable;
 
-/** What a job does with a window of inputs. Several threads call it at once. */
+/**
+ * What a run does with a window of inputs: decoding or scoring them. Several threads call it at
+ * once.
+ */
 public interface WindowProcessor<T> {
   /** Returns a result for each input, in order. Their ids count on from {@code first}. */
   List<Result> run(Decoder decoder, List<T> window, long first);
@@ -33,10 +37,11 @@ public interface WindowProcessor<T> {
                 : new Translation(decoded.id(), line.text(), List.of(), null, line.error());
         results.add(
             new Result(
-                translation.id(),
+                line.number(),
                 format.record(translation, line.fields()),
                 translation.hypotheses().isEmpty(),
                 !translation.hypotheses().stream().allMatch(Hypothesis::finished),
+                SentenceHint.seemsSeveral(line.sentence()),
                 translation.warning(),
                 translation.error()));
       }
@@ -54,6 +59,7 @@ public interface WindowProcessor<T> {
       List<Result> results = new ArrayList<>();
       for (Score scored : decoder.score(sources, targets, sourceLanguage, targetLanguage)) {
         long id = first + results.size();
+        long number = window.get(results.size()).source().number();
         String unread = window.get(results.size()).error();
         Score score = unread == null ? scored : new Score(id, Double.NaN, 0, null, unread);
         String record =
@@ -61,7 +67,8 @@ public interface WindowProcessor<T> {
                 ? JsonLines.record(id, score)
                 : Decimals.of(score.logProb(), 4) + "\t" + score.length() + "\n";
         results.add(
-            new Result(id, record, score.length() == 0, false, score.warning(), score.error()));
+            new Result(
+                number, record, score.length() == 0, false, false, score.warning(), score.error()));
       }
       return results;
     };

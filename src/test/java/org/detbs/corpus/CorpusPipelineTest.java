@@ -35,7 +35,7 @@ class CorpusPipelineTest {
         window.forEach(
             n ->
                 results.add(
-                    new Result(first + results.size(), n + "\n", false, false, null, null)));
+                    new Result(first + results.size(), n + "\n", false, false, false, null, null)));
         return results;
       };
 
@@ -83,7 +83,11 @@ class CorpusPipelineTest {
   void readingStaysAFewWindowsAheadOfWriting() throws IOException {
     List<Long> ahead = new ArrayList<>();
 
-    run(ECHO, n -> n < 5000 ? n : null, false, done -> ahead.add(read.get() - done.get(0).id()));
+    run(
+        ECHO,
+        n -> n < 5000 ? n : null,
+        false,
+        done -> ahead.add(read.get() - done.get(0).number()));
 
     assertThat(ahead).hasSize(500).allMatch(lines -> lines <= 6 * WINDOW + 1);
   }
@@ -100,7 +104,10 @@ class CorpusPipelineTest {
         ECHO,
         n -> asked.get((int) n).join(),
         true,
-        done -> asked.get((int) done.get(0).id() + 1).complete(done.get(0).id() == 0 ? 1L : null));
+        done ->
+            asked
+                .get((int) done.get(0).number() + 1)
+                .complete(done.get(0).number() == 0 ? 1L : null));
 
     assertThat(out.toString(UTF_8)).isEqualTo(numbers(2));
   }

@@ -4,6 +4,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Path;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.input.Input;
+import org.detbs.corpus.input.InputFormat;
 import org.detbs.corpus.input.Layout;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -23,18 +24,20 @@ public final class EncodingFlag {
 
   /** Returns a file, or standard input for {@code -}. */
   public static Input input(Path file, @Nullable Charset charset, Layout layout, Console console) {
-    return file.toString().equals("-")
-        ? Input.standard(console.in(), charset, layout)
-        : Input.of(file, charset, layout);
+    Input input =
+        file.toString().equals("-")
+            ? Input.standard(console.in(), charset, layout)
+            : Input.of(file, charset, layout);
+    return input.warningTo(warning -> console.say("warning: " + warning));
   }
 
   /** Returns an input that has a sentence on each line, and no other fields. */
   public Input sentences(Path file, Console console) {
     InputFlags.requireText(file);
-    return input(file, charset, Layout.text(), console);
+    return input(file, charset, InputFormat.of(file).wholeLines(), console);
   }
 
-  /** Knows the names of Java, and two of Python's that people type. */
+  /** Accepts Java's names of encodings, and Python's latin-1 and utf-8-sig. */
   static final class Named implements ITypeConverter<Charset> {
     @Override
     public Charset convert(String name) {

@@ -11,11 +11,10 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Locale;
-import java.util.Map;
 import java.util.zip.GZIPOutputStream;
 import org.apache.commons.compress.compressors.gzip.GzipCompressorInputStream;
 
-/** An input's compression is known by its first bytes, and an output's by its name. */
+/** The kinds of compression. An input's is told by its first bytes, an output's by its name. */
 public enum Compression {
   NONE,
   GZIP,
@@ -23,21 +22,12 @@ public enum Compression {
 
   private static final int MAGIC_BYTES = 10;
 
-  /** Patterns for the first bytes of files that would otherwise be misread as text. */
-  private static final Map<String, String> UNREAD =
-      Map.of(
-          "BZh[1-9]1AY&SY", "compressed with bzip2",
-          "\\xfd7zXZ\\x00", "compressed with xz",
-          "PK\\x03\\x04", "a zip archive or an office document",
-          "PAR1\\x15", "a Parquet file",
-          "%PDF-\\d", "a PDF file");
-
   public static Compression of(Path output) {
     String name = output.toString().toLowerCase(Locale.ROOT);
     return name.endsWith(".gz") ? GZIP : name.matches("(?s).*\\.zstd?") ? ZSTD : NONE;
   }
 
-  /** Returns whether a file's name ends so, but for a suffix of compression. */
+  /** Returns whether a file's name has a suffix, before any .gz or .zst. */
   public static boolean isNamed(Path file, String suffix) {
     return file.toString()
         .toLowerCase(Locale.ROOT)
@@ -45,16 +35,14 @@ public enum Compression {
         .endsWith(suffix);
   }
 
-  /** Returns the bytes as they were before compression. It waits for no more than one line. */
+  /** Returns the uncompressed bytes. On a pipe, it waits for no more than the first line. */
   static InputStream unpack(InputStream raw, String name) throws IOException {
     InputStream in = new BufferedInputStream(raw, 1 << 16);
     String start = peek(in);
-    UNREAD.forEach(
-        (magic, kind) -> {
-          if (start.matches("(?s)" + magic + ".*")) {
-            throw new InputException(name + " is " + kind + "; give text: plain, gzip or zstd");
-          }
-        });
+    String binary = BinaryFormats.identify(start, in);
+    if (binary != null) {
+      throw new InputException(name + " is " + binary + "; give text: plain, gzip or zstd");
+    }
     if (start.matches("(?s)\\x1f\\x8b.*")) {
       return gunzip(in);
     }
@@ -78,17 +66,25 @@ public enum Compression {
     return packed.toByteArray();
   }
 
-  /** The JDK's own reader ends without a word at a damaged member, or at a pause in a pipe. */
+  /** Not the JDK's reader, which silently stops at a damaged member or at a pause in a pipe. */
   @SuppressWarnings("deprecation") // its replacement is not in every version that a cluster has
   private static InputStream gunzip(InputStream in) throws IOException {
     return new GzipCompressorInputStream(in, true);
   }
 
+  /** In a length such as Hadoop's codecs start with, the byte of LF does not end a line. */
+  private static boolean isBinary(byte[] start) {
+    return start[0] == 0 && start[1] >= 0 && start[1] < '\t';
+  }
+
+  /** Returns the first bytes, but not past the first line, for which a pipe's writer may wait. */
   private static String peek(InputStream in) throws IOException {
     byte[] start = new byte[MAGIC_BYTES];
     int count = 0;
     in.mark(MAGIC_BYTES);
-    while (count < MAGIC_BYTES && in.read(start, count, 1) > 0 && start[count] != '\n') {
+    while (count < MAGIC_BYTES
+        && in.read(start, count, 1) > 0
+        && (start[count] != '\n' || isBinary(start))) {
       count++;
     }
     in.reset();

@@ -11,13 +11,16 @@ import java.nio.charset.Charset;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Settles an input's encoding from its first bytes. It reads a mark, and never guesses. */
+/**
+ * Settles an input's encoding from its first bytes. It follows a byte-order mark or the user, and
+ * otherwise takes UTF-8. Where the bytes contradict that, it refuses the input and never guesses.
+ */
 final class Encodings {
   /** UTF-32LE comes first, since its mark starts with that of UTF-16LE. */
   private static final List<Charset> MARKED =
       List.of(Charset.forName("UTF-32LE"), Charset.forName("UTF-32BE"), UTF_16LE, UTF_16BE, UTF_8);
 
-  /** Fewer bad lines than this, among others, are strays. */
+  /** Fewer invalid lines than this, among valid ones, fail alone and do not refuse the file. */
   private static final int MANY_LINES = 3;
 
   private Encodings() {}
@@ -49,7 +52,7 @@ final class Encodings {
     return charset.name().contains("UTF-32") ? 4 : charset.name().contains("UTF-16") ? 2 : 1;
   }
 
-  /** A code page reads any bytes, so it would garble a file in UTF-8 without a word. */
+  /** Any bytes are valid in a code page, so naming one would silently garble a UTF-8 file. */
   private static void refuseUtf8(byte[] head, Charset given, String name) {
     ByteBuffer bytes = ByteBuffer.wrap(head);
     CharBuffer text = CharBuffer.allocate(head.length);
@@ -77,7 +80,7 @@ final class Encodings {
 
   /** In a code page, hardly a line with a byte past ASCII happens to be valid UTF-8. */
   private static void refuseCodePage(String bytes, String name) {
-    String[] lines = bytes.split("(?<=\n)", 0);
+    String[] lines = bytes.split(bytes.contains("\n") ? "(?<=\n)" : "(?<=\r)", 0);
     int good = 0;
     int bad = 0;
     int firstBad = 0;

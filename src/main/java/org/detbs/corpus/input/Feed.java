@@ -2,7 +2,7 @@ package org.detbs.corpus.input;
 
 import org.jspecify.annotations.Nullable;
 
-/** The inputs of a job, in order. */
+/** The inputs of a run, in order: records, or pairs of them. */
 public interface Feed<T> {
   /** Waits for the next input, and returns null after the last. */
   @Nullable T next();

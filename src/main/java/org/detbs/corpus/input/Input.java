@@ -10,17 +10,22 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A file or a pipe that the user named, and how to read it. */
 public final class Input {
-  /** With an error in each of this many lines, the fault lies in the call. */
+  /** If this many records at the start all fail, the flags are wrong and the file is refused. */
   private static final int TRIAL_LINES = 100;
 
   private final Path path;
   private final @Nullable InputStream standard;
   private final @Nullable Charset encoding;
   private final Layout layout;
+  private final Set<String> warned = ConcurrentHashMap.newKeySet();
+  private Consumer<String> warnings = warning -> {};
 
   private Input(
       Path path, @Nullable InputStream standard, @Nullable Charset encoding, Layout layout) {
@@ -45,6 +50,12 @@ public final class Input {
     return new Input(Path.of("/dev/stdin"), in, encoding, layout);
   }
 
+  /** Sends doubts about the input as a whole to a listener, each once, and returns this input. */
+  public Input warningTo(Consumer<String> listener) {
+    warnings = listener;
+    return this;
+  }
+
   public Path path() {
     return path;
   }
@@ -53,7 +64,7 @@ public final class Input {
     return standard == null ? path.toString() : "standard input";
   }
 
-  /** Returns whether it can be read again, and never keeps its reader waiting. */
+  /** Returns whether it is a regular file, which can be read twice and never blocks. */
   public boolean isFile() {
     return standard == null && Files.isRegularFile(path);
   }
@@ -65,15 +76,15 @@ public final class Input {
     }
   }
 
-  /** Returns the number that an editor shows for the line with id 0. */
-  public int firstLine() {
-    return layout.hasHeader() ? 2 : 1;
+  /** Returns what a record's {@link Line#number} counts: "line" or "element". */
+  public String unit() {
+    return layout.unit();
   }
 
   public Lines open() {
     try {
       InputStream in = standard == null ? new FileInputStream(path.toFile()) : standard;
-      return new Lines(in, name(), encoding, layout, !isFile());
+      return new Lines(in, name(), encoding, layout, !isFile(), this::warn);
     } catch (FileNotFoundException e) {
       throw new InputException("cannot read " + e.getMessage() + "; check its permissions", e);
     }
@@ -84,7 +95,7 @@ public final class Input {
     List<String> all = new ArrayList<>();
     try (Lines lines = open()) {
       for (Line line = lines.next(); line != null; line = lines.next()) {
-        all.add(line.require(name(), all.size() + firstLine()));
+        all.add(line.require(name()));
       }
     }
     return List.copyOf(all);
@@ -99,10 +110,16 @@ public final class Input {
       return OptionalLong.empty();
     }
     try (Lines lines = open()) {
-      if (!(layout instanceof TextLayout)) {
+      if (layout.hasFields()) {
         requireSomeField(lines);
       }
       return OptionalLong.of(lines.countAll());
+    }
+  }
+
+  private void warn(String warning) {
+    if (warned.add(warning)) {
+      warnings.accept(warning);
     }
   }
 
@@ -115,7 +132,7 @@ public final class Input {
       } else if (line.error() == null && line.fields() != null) {
         return;
       } else if (line.error() != null && first == null) {
-        first = "line " + (id + firstLine()) + ": " + line.error();
+        first = unit() + " " + line.number() + ": " + line.error();
       }
     }
     if (first != null) {

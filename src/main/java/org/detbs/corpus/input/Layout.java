@@ -1,41 +1,34 @@
 package org.detbs.corpus.input;
 
-/** Where in a line its sentence is. */
-public interface Layout {
-  /** The whole line is the sentence. */
-  static Layout text() {
-    return new TextLayout(Line.MAX_SENTENCE);
+import java.io.IOException;
+
+/**
+ * How an input is divided into records, and where in each the sentence is. {@link InputFormat}
+ * lists the layouts that users can name.
+ */
+public abstract class Layout {
+  Layout() {}
+
+  /** Each whole line is a sentence. */
+  public static Layout text() {
+    return new TextLayout(Line.MAX_SENTENCE, false);
   }
 
-  /** The whole line, however long, for an input that is read into memory anyway. */
-  static Layout longText() {
-    return new TextLayout(1 << 30);
+  /** Each whole line, however long, for an input that is read into memory anyway. */
+  public static Layout longText() {
+    return new TextLayout(1 << 30, false);
   }
 
-  /** Each line is a JSON object, and this field of it is the sentence. */
-  static Layout jsonLines(String field) {
-    return new JsonLayout(field);
+  /** Reads any header, and returns the reader of the records that follow it. */
+  abstract RecordReader open(DecodedText text) throws IOException;
+
+  /** Returns whether records have fields, of which the user chose one. */
+  boolean hasFields() {
+    return true;
   }
 
-  /** Columns are chosen by a number from 1, or by a name in the first line. */
-  static Layout tsv(String column) {
-    return TsvLayout.of(column);
-  }
-
-  /** Takes a line that was read without error and is not blank. */
-  Line parse(Line raw);
-
-  /** Returns the most characters of a line. */
-  default int limit() {
-    return Line.MAX_RECORD;
-  }
-
-  default boolean hasHeader() {
-    return false;
-  }
-
-  /** Returns the layout of the lines under a header. */
-  default Layout under(String header, String name) {
-    return this;
+  /** Returns what {@link Line#number} counts. */
+  String unit() {
+    return "line";
   }
 }

@@ -4,14 +4,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The sentences of a stream in any compression, encoding and layout: one for each line. */
+/** The records of a stream, in any compression, encoding and layout. */
 public final class Lines implements Feed<Line>, AutoCloseable {
   private final InputStream raw;
   private final String name;
-  private final LineReader reader;
-  private final Layout layout;
+  private final RecordReader reader;
   private long count;
 
   /**
@@ -21,12 +21,23 @@ public final class Lines implements Feed<Line>, AutoCloseable {
    */
   public Lines(
       InputStream raw, String name, @Nullable Charset encoding, Layout layout, boolean live) {
+    this(raw, name, encoding, layout, live, warning -> {});
+  }
+
+  /** {@code warnings} hears of doubts about the input as a whole, maybe more than once. */
+  Lines(
+      InputStream raw,
+      String name,
+      @Nullable Charset encoding,
+      Layout layout,
+      boolean live,
+      Consumer<String> warnings) {
     this.raw = raw;
     this.name = name;
     try {
-      reader = new LineReader(Compression.unpack(raw, name), name, encoding, layout.limit(), live);
-      Line header = layout.hasHeader() ? reader.next() : null;
-      this.layout = header == null ? layout : layout.under(header.require(name, 1), name);
+      reader =
+          layout.open(
+              new DecodedText(Compression.unpack(raw, name), name, encoding, live, warnings));
     } catch (IOException e) {
       close();
       throw unreadable(e);
@@ -38,11 +49,13 @@ public final class Lines implements Feed<Line>, AutoCloseable {
 
   @Override
   public @Nullable Line next() {
-    Line line = read();
-    if (line == null || line.error() != null) {
+    try {
+      Line line = reader.next();
+      count += line == null ? 0 : 1;
       return line;
+    } catch (IOException e) {
+      throw unreadable(e);
     }
-    return line.text().isBlank() ? Line.of("") : layout.parse(line);
   }
 
   @Override
@@ -52,13 +65,16 @@ public final class Lines implements Feed<Line>, AutoCloseable {
 
   @Override
   public void skip(long lines) {
-    long left = lines;
-    while (left > 0 && read() != null) {
-      left--;
+    try {
+      for (long left = lines; left > 0 && reader.skip(); left--) {
+        count++;
+      }
+    } catch (IOException e) {
+      throw unreadable(e);
     }
   }
 
-  /** Passes over the remaining lines, and returns how many there were in all. */
+  /** Passes over the remaining records, and returns how many there were in all. */
   public long countAll() {
     skip(Long.MAX_VALUE);
     return count;
@@ -76,16 +92,6 @@ public final class Lines implements Feed<Line>, AutoCloseable {
 
   String name() {
     return name;
-  }
-
-  private @Nullable Line read() {
-    try {
-      Line line = reader.next();
-      count += line == null ? 0 : 1;
-      return line;
-    } catch (IOException e) {
-      throw unreadable(e);
-    }
   }
 
   private InputException unreadable(IOException e) {

@@ -4,7 +4,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The lines of two inputs side by side. Its caller opens and closes both. */
 public record Pairs(Lines sources, Lines targets) implements Feed<Pairs.Pair> {
-  /** A sentence and its translation. */
+  /** A sentence, and its translation or the prefix of its outputs. */
   public record Pair(Line source, Line target) {
     /** Returns null, or why the pair cannot be used. */
     public @Nullable String error() {

@@ -19,6 +19,7 @@ import java.nio.file.Path;
 import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -50,6 +51,7 @@ class LinesTest {
         argumentSet("UTF-16BE", marked.getBytes(Charset.forName("UTF-16BE"))),
         argumentSet("UTF-32LE", marked.getBytes(Charset.forName("UTF-32LE"))),
         argumentSet("CRLF", utf8(TEXT.replace("\n", "\r\n"))),
+        argumentSet("CR", utf8(TEXT.replace("\n", "\r"))),
         argumentSet("no last newline", utf8(TEXT.strip())),
         argumentSet("decomposed", utf8(Normalizer.normalize(TEXT, Normalizer.Form.NFD))),
         argumentSet("spaces", utf8(" \t" + TEXT.strip().replace("\n", "\u00a0 \n\u3000"))),
@@ -84,7 +86,7 @@ class LinesTest {
           read(trickle(lines.getBytes(ISO_8859_1), 5000), Charset.forName(name), Layout.text());
 
       assertThat(read).as(name).hasSize(lines.split("\n", -1).length);
-      assertThat(read.get(read.size() - 1)).isEqualTo(Line.of("last"));
+      assertThat(read.get(read.size() - 1)).isEqualTo(Line.of(read.size(), "last"));
     }
   }
 
@@ -153,7 +155,38 @@ class LinesTest {
     assertRefused(Arrays.copyOf(zstd, zstd.length - 3), "cut off");
     assertRefused(utf8("BZh91AY&SY..."), "bzip2");
     assertRefused(utf8("PK\3\4..."), "zip archive");
-    assertRefused(utf8("a\rb\rc\r"), "CR alone");
+    assertRefused(utf8("a\r".repeat(40_000) + "b\nc\n"), "CR alone", "line 40001 in LF");
+  }
+
+  /** Each is the start of a file that holds "Guten Tag" or nothing. */
+  @ParameterizedTest
+  @CsvSource({
+    "0000000a0000000c0a24477574656e205461670a, snappy",
+    "0000000a0000000ba0477574656e205461670a, lz4",
+    "00000000, Hadoop",
+    "789c732f2d49cd5308494ce7020013cf034a, deflate",
+    "789c030000000001, deflate",
+    "04224d186440a70a000080477574656e205461670a00000000, lz4",
+    "ff060000734e61507059010e0000, snappy",
+    "425a683917724538509000000000, bzip2",
+  })
+  void otherCodecsAreRefusedByNameWhateverTheEncoding(String hex, String codec) throws IOException {
+    Path file = file(HexFormat.of().parseHex(hex));
+
+    assertThatThrownBy(() -> readAll(file)).hasMessageContainingAll("compressed with", codec);
+    assertThatThrownBy(() -> readAll(file, ISO_8859_1)).hasMessageContaining(codec);
+  }
+
+  @Test
+  void textThatStartsLikeABinaryFormatIsText() throws IOException {
+    for (String line : List.of("x^2 + y^2 = 1", "x^", "ORCA", "SEQ 1", "Obj")) {
+      assertThat(readAll(file(utf8(line + "\n")))).containsExactly(line);
+    }
+    for (String encoding : List.of("UTF-16BE", "UTF-32BE")) {
+      Charset charset = Charset.forName(encoding);
+      assertThat(readAll(file("\n\nJa\n".getBytes(charset)), charset))
+          .containsExactly("", "", "Ja");
+    }
   }
 
   @Test
@@ -185,7 +218,7 @@ class LinesTest {
     InputStream pipe = new SequenceInputStream(new ByteArrayInputStream(utf8("a\nb")), waiting);
 
     try (Lines lines = new Lines(pipe, "pipe", null, Layout.text(), true)) {
-      assertThat(lines.next()).isEqualTo(Line.of("a"));
+      assertThat(lines.next()).isEqualTo(Line.of(1, "a"));
     }
   }
 
@@ -193,7 +226,8 @@ class LinesTest {
   void aJsonLineKeepsItsOtherFieldsDigitForDigit() {
     String others = "\"id\":12345678901234567890,\"x\":[1.10,null,{\"y\":null}]";
 
-    Line line = parse("{\"de\":\" Ja\\nso \"," + others + "}", Layout.jsonLines("de")).get(0);
+    Line line =
+        parse("{\"de\":\" Ja\\nso \"," + others + "}", InputFormat.JSONL.layout("de")).get(0);
 
     assertThat(line.sentence()).isEqualTo("Ja\nso");
     assertThat(line.fields()).hasToString("{" + others + "}");
@@ -215,7 +249,7 @@ class LinesTest {
           ["a"]                 | not one JSON object
           """)
   void aBadJsonLineFailsAlone(String line, String reason) {
-    List<Line> lines = parse(line + "\n\n{\"de\":\"Ja\"}", Layout.jsonLines("de"));
+    List<Line> lines = parse(line + "\n\n{\"de\":\"Ja\"}", InputFormat.JSONL.layout("de"));
 
     assertThat(lines.get(0).error()).contains(reason);
     assertThat(lines).map(Line::sentence).containsExactly("", "", "Ja");
@@ -225,18 +259,17 @@ class LinesTest {
   void aColumnIsChosenByItsHeaderOrItsNumber() {
     String table = "url\tde\tnote\r\n\t\"Ja\t x\r\nu\r\n";
 
-    List<Line> named = parse(table, Layout.tsv("de"));
-    List<Line> numbered = parse(table, Layout.tsv("2"));
+    List<Line> named = parse(table, InputFormat.TSV.layout("de"));
+    List<Line> numbered = parse(table, InputFormat.TSV.layout("2"));
 
     assertThat(named).map(Line::sentence).containsExactly("\"Ja", "");
     assertThat(named.get(0).fields()).hasToString("{\"url\":\"\",\"note\":\" x\"}");
     assertThat(named.get(1).error()).contains("1 columns, and the header 3");
     assertThat(numbered).map(Line::sentence).containsExactly("de", "\"Ja", "");
     assertThat(numbered.get(1).fields()).hasToString("{\"1\":\"\",\"3\":\" x\"}");
-    assertThatThrownBy(() -> parse(table, Layout.tsv("fr")))
+    assertThatThrownBy(() -> parse(table, InputFormat.TSV.layout("fr")))
         .hasMessageContaining("[url, de, note]");
-    assertThat(parse(table, Layout.tsv("DE"))).isEqualTo(named);
-    assertThatThrownBy(() -> parse("\"de\"\n", Layout.tsv("de"))).hasMessageContaining("quoting");
+    assertThat(parse(table, InputFormat.TSV.layout("DE"))).isEqualTo(named);
   }
 
   private void assertRefused(byte[] bytes, String... words) throws IOException {
