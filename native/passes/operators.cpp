@@ -1,10 +1,11 @@
 // Makes the passes operators of libtorch when this library is loaded, so that TorchScript can call
-// them as ops.NAMESPACE.name. passes_plain.torchscript says what each does, in ordinary operators.
+// them as ops.NAMESPACE.name. passes/plain.torchscript does the same with ordinary operators.
 
 #include <cstdint>
 #include <utility>
 
 #include "attention.h"
+#include "elementwise.h"
 #include "float_product.h"
 #include "integer_product.h"
 #include "integers.h"
@@ -70,6 +71,8 @@ void boxed(uint64_t* stack, uint64_t, uint64_t) {
   aoti_torch_library_def(schemas, #name "(" arguments ") -> ()"); \
   aoti_torch_library_impl(functions, #name, boxed<name>)
 
+#define ROWS "Tensor places, Tensor positions, "
+#define NORM "Tensor gain, Tensor bias, float epsilon, int centred"
 #define INTEGERS "Tensor bytes, Tensor scales, Tensor packed, Tensor columns, "
 #define LOGITS "Tensor(a!) scratch, Tensor(b!) logits, Tensor(c!) tops, Tensor(d!) sums, float t"
 
@@ -80,10 +83,18 @@ __attribute__((constructor)) void register_operators() {
       aoti_torch_library_init_impl(NAMESPACE, "CPU", __FILE__, __LINE__, &functions) != 0) {
     return;  // An earlier copy of this library has the namespace.
   }
-  OPERATOR(attend_source, "Tensor q, Tensor source, Tensor places, Tensor lengths, Tensor(a!) out");
-  OPERATOR(attend_ancestors, "Tensor q, Tensor cache, Tensor places, Tensor slots, Tensor(a!) out");
+  OPERATOR(attend_source, "Tensor q, Tensor source, " ROWS
+                          "Tensor lengths, float scale, float cap, Tensor bias, Tensor(a!) out");
+  OPERATOR(attend_past, "Tensor q, Tensor cache, Tensor shared, int shared_count, " ROWS
+                        "Tensor ancestors, float scale, float cap, int window, Tensor bias, "
+                        "Tensor(a!) out");
   OPERATOR(append, "Tensor(a!) cache, Tensor places, Tensor slots, Tensor fresh");
-  OPERATOR(add_norm, "Tensor(a!) y, Tensor x, Tensor gain, Tensor bias, float epsilon");
+  OPERATOR(norm, "Tensor x, " NORM ", Tensor(a!) out");
+  OPERATOR(add_norm, "Tensor(a!) y, Tensor x, " NORM);
+  OPERATOR(rotate, "Tensor(a!) y, Tensor turns");
+  OPERATOR(gate, "Tensor y, int activation, Tensor(a!) out");
+  OPERATOR(recur, "Tensor y, Tensor(a!) cells, Tensor(b!) out");
+  OPERATOR(cap_logits, "Tensor(a!) logits, float cap");
   OPERATOR(quantise, "Tensor x, Tensor(a!) bytes, Tensor(b!) scales");
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");

@@ -4,16 +4,18 @@ import java.util.Arrays;
 import java.util.BitSet;
 
 /**
- * Decides where in the cache a batch's keys and values go. Each sentence has a place, and slots
- * there. A slot is free again once no hypothesis descends from it; a beam shares most of its past,
- * so attention spans few more slots than one hypothesis has tokens.
+ * Decides where in the cache a batch's keys and values go. Each sentence has a place, which is its
+ * index in the cache, and there a slot for each token. Its prompt fills the first slots. Any later
+ * slot is free again once no hypothesis descends from it; the hypotheses of a beam share most of
+ * their tokens, so few more slots are in use than one hypothesis has tokens.
  */
 final class CachePlan {
   /**
    * One step's arrangement.
    *
    * @param sentences how many places are in use
-   * @param movedFrom places whose sentences first move to {@code movedTo}, where others ended
+   * @param movedFrom places whose sentences move, before the step, to the places in {@code
+   *     movedTo}, which ended sentences have left
    * @param places by row
    * @param slots by row: where its keys and values go
    * @param span no slot from here on is in use
@@ -22,14 +24,18 @@ final class CachePlan {
 
   private static final int NONE = -1;
 
+  private final int[] promptSlots; // by sentence
   private final int[] placeOf; // by sentence
   private final int[] sentenceAt; // by place
   private final Tree[] trees; // by sentence
   private int places;
   private int[] lastSentences = new int[0]; // by row of the last step
-  private int[] lastSlots = new int[0];
+  private int[] lastSlots = new int[0]; // counted from the end of the prompt
 
-  CachePlan(int sentences) {
+  /** Takes how many slots each sentence's prompt fills. */
+  CachePlan(int[] promptSlots) {
+    this.promptSlots = promptSlots;
+    int sentences = promptSlots.length;
     places = sentences;
     placeOf = new int[sentences];
     Arrays.setAll(placeOf, i -> i);
@@ -49,16 +55,18 @@ final class CachePlan {
       trees[lastSentences[row]].release(lastSlots[row]);
     }
     int span = 0;
+    int[] inCache = new int[slots.length];
     for (int row = 0; row < slots.length; row++) {
       slots[row] = trees[sentences[row]].add(slots[row]);
-      span = Math.max(span, trees[sentences[row]].used.length());
+      inCache[row] = promptSlots[sentences[row]] + slots[row];
+      span = Math.max(span, promptSlots[sentences[row]] + trees[sentences[row]].used.length());
     }
     lastSentences = sentences;
     lastSlots = slots;
-    return closeGaps(sentences, slots, span);
+    return closeGaps(sentences, inCache, span);
   }
 
-  /** Fills each ended sentence's place from the end, which copies less than closing ranks. */
+  /** Moves the last sentences into the places of ended ones; shifting all would copy more. */
   private Step closeGaps(int[] sentences, int[] slots, int span) {
     int[] from = new int[places];
     int[] to = new int[places];
@@ -84,13 +92,16 @@ final class CachePlan {
     return trees[sentenceAt[place]].used.isEmpty();
   }
 
-  /** One sentence's slots, each held by its children and, at a tip, by its hypothesis. */
+  /**
+   * One sentence's slots, as a tree of tokens. A slot counts its references: its children, and the
+   * hypothesis that ends in it.
+   */
   private static final class Tree {
     final BitSet used = new BitSet();
     private int[] parent = new int[16];
     private int[] holders = new int[16];
 
-    /** Returns the lowest free slot, as a tip under a slot that is already held for it. */
+    /** Takes the lowest free slot for a new leaf. The caller has already held its parent for it. */
     int add(int under) {
       int slot = used.nextClearBit(0);
       if (slot == parent.length) {

@@ -3,7 +3,7 @@ package org.detbs.model;
 import java.util.Arrays;
 
 /**
- * Where rows stand when attention spreads them over [sentences, columns].
+ * The layout in which attention sees the rows: [sentences, columns], with a cell for each row.
  *
  * @param cellRows for each cell its row; a spare cell repeats a row of the same sentence
  * @param rowCells for each row its cell
@@ -28,12 +28,5 @@ record Grid(int[] cellRows, int[] rowCells) {
       cellRows[rowCells[row]] = row;
     }
     return new Grid(cellRows, rowCells);
-  }
-
-  /** Lengthens an array with an entry per row, by repeating the first row. */
-  static int[] pad(int[] byRow, int rows) {
-    int[] padded = Arrays.copyOf(byRow, rows);
-    Arrays.fill(padded, byRow.length, rows, byRow[0]);
-    return padded;
   }
 }

@@ -2,16 +2,8 @@ package org.detbs.model;
 
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
-import java.util.Locale;
-import java.util.Optional;
-import org.detbs.network.FeedForward;
-import org.detbs.network.Norms;
-import org.detbs.network.Transformer.Attention;
-import org.detbs.network.Transformer.Layer;
+import java.util.function.ObjIntConsumer;
 import org.detbs.network.Transformer.Linear;
-import org.detbs.network.Transformer.Mixer;
-import org.detbs.network.Transformer.Norm;
-import org.detbs.network.Transformer.Stack;
 import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.torch.ComputeSettings;
@@ -20,22 +12,33 @@ import org.detbs.torch.Script;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns a network's description into TorchScript objects, one matrix at a time, so that loading
- * takes little more memory than the result. The caller closes what each method returns.
+ * Turns weights into tensors, one matrix at a time, so that loading takes little more memory than
+ * the result. The caller closes what each method returns.
  */
 final class Loader implements AutoCloseable {
-  private static final int MAX_BUFFER_FLOATS = 1 << 28; // a Java buffer ends at 2 GiB
+  private static final int PART_FLOATS = 1 << 22; // read at a time, unless a row is longer
   private static final int MIN_MAPPED_FLOATS = 1 << 26;
 
   private final Script script;
   private final ComputeSettings compute;
-  // Where a matrix waits to be packed. Fresh memory for each would cost a page fault a page.
+  // Where a matrix waits to be converted. Fresh memory for each would cost a page fault a page.
   private @Nullable IValue staging;
   private long stagingFloats;
 
   Loader(Script script, ComputeSettings compute) {
     this.script = script;
     this.compute = compute;
+  }
+
+  /**
+   * Returns whether a matrix stays in its file, mapped into memory. This is meant for a large
+   * embedding, few of whose rows are ever read.
+   */
+  static boolean maps(Weight weight, ComputeSettings compute) {
+    return weight.size() >= MIN_MAPPED_FLOATS
+        && weight.reader().region().isPresent()
+        && compute.device().equals("cpu")
+        && compute.dtype() == Dtype.FP32;
   }
 
   Script script() {
@@ -46,57 +49,44 @@ final class Loader implements AutoCloseable {
     return compute;
   }
 
-  /** Builds a stack around its embedding, which the encoder and the decoder may share. */
-  IValue stack(Stack stack, IValue embedding) throws IOException {
-    Weight positions = stack.positions();
-    if (positions == null || stack.startsFromZeros()) {
-      throw new IOException("this kind of network is not supported");
-    }
-    Layer first = stack.layers().get(0);
-    try (Scope scope = new Scope()) {
-      IValue built =
-          scope.own(
-              script.call(
-                  "stack",
-                  embedding,
-                  stack.embeddingScale(),
-                  scope.own(tensor(positions)),
-                  original(first.self()).heads(),
-                  first.feedForward().activation().name().toLowerCase(Locale.ROOT)));
-      if (stack.embeddingNorm() != null) {
-        script.run("add_norm", built, scope.own(norm(stack.embeddingNorm())), false);
-      }
-      if (stack.finalNorm() != null) {
-        script.run("add_norm", built, scope.own(norm(stack.finalNorm())), true);
-      }
-      for (Layer layer : stack.layers()) {
-        addLayer(built, layer);
-      }
-      return scope.release(built);
-    }
-  }
-
   IValue linear(Linear linear) throws IOException {
-    try (IValue weight =
-            compute.packsWeights() ? staged(linear.weight()) : tensor(linear.weight());
-        IValue bias = tensor(linear.bias())) {
+    try (IValue bias = tensor(linear.bias());
+        IValue weight =
+            compute.packsWeights() ? staged(linear.weight()) : tensor(linear.weight())) {
       return script.call("linear", weight, bias, compute.productDtype());
     }
   }
 
   /** Returns a matrix on the network's device, in the network's type. */
   IValue tensor(Weight weight) throws IOException {
-    int[] shape = {weight.rows(), weight.columns()};
-    Optional<Weight.Region> region = weight.reader().region();
-    if (region.isPresent() && isWorthMapping(weight)) {
-      int[] offset = {
-        (int) (region.get().offset() >> 30), (int) (region.get().offset() % (1 << 30))
-      };
-      return script.call("mapped", region.get().file().toString(), offset, shape);
+    if (!maps(weight, compute)) {
+      return tensor(weight, compute.dtype());
     }
-    try (IValue host = script.call("empty", shape, Dtype.FP32)) {
-      read(weight, host);
-      return script.call("placed", host, compute.device(), compute.dtype());
+    Weight.Region region = weight.reader().region().orElseThrow();
+    int[] offset = {(int) (region.offset() >> 30), (int) (region.offset() % (1 << 30))};
+    return script.call("mapped", region.file().toString(), offset, shape(weight));
+  }
+
+  /** Returns a copy of a matrix on the network's device. */
+  IValue tensor(Weight weight, Dtype dtype) throws IOException {
+    try (Scope scope = new Scope()) {
+      IValue tensor = scope.own(script.call("empty_on", compute.device(), shape(weight), dtype));
+      if (dtype == Dtype.FP32 && compute.device().equals("cpu")) {
+        read(weight, tensor);
+      } else {
+        inParts(weight, (rows, first) -> script.run("fill_rows", tensor, first, rows));
+      }
+      return scope.release(tensor);
+    }
+  }
+
+  /** Lends a matrix's rows in parts, as fp32 on the host, each with its first row's number. */
+  void inParts(Weight weight, ObjIntConsumer<IValue> use) throws IOException {
+    int step = rowsAtATime(weight);
+    for (int first = 0; first < weight.rows(); first += step) {
+      try (IValue rows = staged(weight.slice(first, Math.min(step, weight.rows() - first)))) {
+        use.accept(rows, first);
+      }
     }
   }
 
@@ -108,24 +98,26 @@ final class Loader implements AutoCloseable {
     }
   }
 
+  static int[] shape(Weight weight) {
+    return new int[] {weight.rows(), weight.columns()};
+  }
+
   /** Returns a matrix on the host that is valid until the next call. */
   private IValue staged(Weight weight) throws IOException {
-    int[] shape = {weight.rows(), weight.columns()};
-    long floats = (long) weight.rows() * weight.columns();
-    if (staging == null || stagingFloats < floats) {
+    if (staging == null || stagingFloats < weight.size()) {
       close();
-      staging = script.call("empty", shape, Dtype.FP32);
-      stagingFloats = floats;
+      staging = script.call("empty", shape(weight), Dtype.FP32);
+      stagingFloats = weight.size();
     }
     try (Scope scope = new Scope()) {
-      IValue matrix = scope.own(script.call("reshaped", staging, shape));
+      IValue matrix = scope.own(script.call("reshaped", staging, shape(weight)));
       read(weight, matrix);
       return scope.release(matrix);
     }
   }
 
   private void read(Weight weight, IValue into) throws IOException {
-    int step = MAX_BUFFER_FLOATS / weight.columns();
+    int step = rowsAtATime(weight);
     for (int first = 0; first < weight.rows(); first += step) {
       int count = Math.min(step, weight.rows() - first);
       try (IValue rows = script.call("rows", into, first, count)) {
@@ -134,63 +126,7 @@ final class Loader implements AutoCloseable {
     }
   }
 
-  /**
-   * Only an embedding is this large. Few of its rows are ever read, and the output layer holds its
-   * own copy, so it can stay in the file.
-   */
-  private boolean isWorthMapping(Weight weight) {
-    return (long) weight.rows() * weight.columns() >= MIN_MAPPED_FLOATS
-        && compute.device().equals("cpu")
-        && compute.dtype() == Dtype.FP32;
-  }
-
-  private void addLayer(IValue stack, Layer layer) throws IOException {
-    Attention self = original(layer.self());
-    FeedForward feed = layer.feedForward();
-    if (feed.multiplier() != null) {
-      throw new IOException("a gated feed-forward layer is not supported");
-    }
-    Linear fused = Linear.fuse(self.query(), self.key(), self.value());
-    try (IValue attention = block(fused, self.output(), self.norms());
-        IValue feedForward = block(feed.expand(), feed.contract(), feed.norms())) {
-      script.run("add_layer", stack, attention, feedForward);
-    }
-    Attention source = layer.source();
-    if (source != null) {
-      try (IValue attention = block(source.query(), source.output(), source.norms());
-          IValue keysValues = linear(Linear.fuse(source.key(), source.value()))) {
-        script.run("add_source_attention", stack, attention, keysValues);
-      }
-    }
-  }
-
-  private static Attention original(Mixer mixer) throws IOException {
-    if (mixer instanceof Attention a
-        && a.keyHeads() == a.heads()
-        && a.equals(
-            new Attention(a.query(), a.key(), a.value(), a.output(), a.norms(), a.heads()))) {
-      return a;
-    }
-    throw new IOException("this kind of attention is not supported");
-  }
-
-  private IValue block(Linear first, Linear last, Norms norms) throws IOException {
-    boolean normFirst = norms.input() != null;
-    Norm norm = normFirst ? norms.input() : norms.sum();
-    if (norm == null || !norm.centred() || norms.output() != null) {
-      throw new IOException("this kind of normalisation is not supported");
-    }
-    try (IValue in = linear(first);
-        IValue out = linear(last);
-        IValue normalise = norm(norm)) {
-      return script.call("block", in, out, normalise, normFirst, compute.productDtype());
-    }
-  }
-
-  private IValue norm(Norm norm) throws IOException {
-    try (IValue gain = tensor(norm.gain());
-        IValue bias = tensor(norm.bias())) {
-      return script.call("norm", gain, bias, norm.epsilon());
-    }
+  private static int rowsAtATime(Weight weight) {
+    return Math.max(PART_FLOATS / weight.columns(), 1);
   }
 }

@@ -1,10 +1,13 @@
 package org.detbs.model;
 
+import ai.djl.engine.EngineException;
+import ai.djl.pytorch.jni.JniUtils;
+import com.sun.management.OperatingSystemMXBean;
 import java.io.IOException;
-import org.detbs.network.Convolutional;
-import org.detbs.network.Ensemble;
+import java.lang.management.ManagementFactory;
+import java.util.Locale;
+import org.detbs.cuda.Gpu;
 import org.detbs.network.Network;
-import org.detbs.network.Transformer;
 import org.detbs.search.Model;
 import org.detbs.torch.ComputeSettings;
 
@@ -12,14 +15,66 @@ import org.detbs.torch.ComputeSettings;
 public final class Networks {
   private Networks() {}
 
-  /** Reads the weights. {@code pad} is the token to remove before the softmax, or -1. */
+  /**
+   * Reads the weights. {@code pad} is the token to remove before the softmax, or -1.
+   *
+   * @throws IOException also if the weights do not fit the device's memory, or if the network has a
+   *     combination of parts that cannot be run
+   */
   public static Model load(Network network, int pad, ComputeSettings compute) throws IOException {
-    if (network instanceof Transformer transformer) {
-      return TransformerModel.load(transformer, pad, compute);
+    Supported.check(network);
+    long needed = WeightBytes.of(network, compute);
+    Room room = Room.of(compute, needed);
+    if (needed > room.bytes()) {
+      throw new IOException(tooLarge(needed, room, compute, "but "));
     }
-    if (network instanceof Convolutional convolutional) {
-      return new ConvolutionalModel(convolutional, pad, compute);
+    try {
+      return new LoadedNetwork(network, pad, compute);
+    } catch (EngineException e) {
+      String message = String.valueOf(e.getMessage());
+      if (message.contains("out of memory") || message.contains("can't allocate memory")) {
+        throw new IOException(
+            tooLarge(needed, room, compute, "and memory ran out as they were loaded; "), e);
+      }
+      throw e;
     }
-    return new EnsembleModel((Ensemble) network, pad, compute);
+  }
+
+  private static String tooLarge(long needed, Room room, ComputeSettings compute, String link) {
+    String advice =
+        switch (compute.weightDtype()) {
+          case UINT8 -> "a smaller model";
+          case FP32 -> compute.gpu() == null ? "precision int8" : "precision fp16 or bf16";
+          default -> compute.gpu() == null ? "precision int8" : "a larger card, or the CPU";
+        };
+    return ("the model is too large: its weights take " + size(needed) + " at this precision, ")
+        + (link + room.description() + "; try " + advice);
+  }
+
+  private static String size(long bytes) {
+    int unit = bytes >= 1L << 30 ? 3 : bytes >= 1L << 20 ? 2 : 1;
+    return String.format(
+        Locale.ROOT, "%.1f %siB", bytes / Math.pow(1024, unit), " KMG".charAt(unit));
+  }
+
+  /** The memory that the weights may take. */
+  private record Room(long bytes, String description) {
+    static Room of(ComputeSettings compute, long needed) {
+      Gpu gpu = compute.gpu();
+      if (gpu == null) {
+        // In a container this is the container's limit.
+        long total =
+            ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+        return new Room(total, "this machine has " + size(total) + " of memory");
+      }
+      if (gpu.freeBytes() < needed) {
+        JniUtils.emptyCudaCache(); // libtorch may still hold the memory of a model that was closed.
+      }
+      long free = gpu.freeBytes();
+      return new Room(
+          free,
+          ("the memory of cuda:" + gpu.card().ordinal() + " has " + size(free) + " free of ")
+              + size(gpu.card().bytes()));
+    }
   }
 }

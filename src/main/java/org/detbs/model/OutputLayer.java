@@ -7,15 +7,38 @@ import org.detbs.cuda.Gpu;
 import org.detbs.network.Transformer.Linear;
 import org.detbs.search.Logits;
 import org.detbs.torch.Script;
+import org.jspecify.annotations.Nullable;
 
-/** From the decoder's states to logits, with pad removed. */
+/** From the decoder's states to logits. */
 interface OutputLayer extends AutoCloseable {
   /** Returns the layer for the loader's device. */
   static OutputLayer load(Loader loader, Linear layer) throws IOException {
+    return load(loader, layer, 0, null);
+  }
+
+  /**
+   * Does the same, with options.
+   *
+   * @param cap c in c tanh(logit / c), or 0
+   * @param tied the tensor that the layer shares with an embedding; see {@link Embeddings#tie}
+   */
+  static OutputLayer load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+      throws IOException {
     Gpu gpu = loader.compute().gpu();
     return gpu == null
-        ? TiledOutput.load(loader, layer)
-        : new DeviceOutput(loader, Projection.load(loader, layer), gpu);
+        ? TiledOutput.load(loader, layer, cap, tied)
+        : new DeviceOutput(loader, Projection.load(loader, layer, cap, tied), gpu);
+  }
+
+  /** Returns a layer that takes a {@link Mixture}'s logits in place of states. */
+  static OutputLayer forReadyLogits(Loader loader, int vocabularySize) {
+    Gpu gpu = loader.compute().gpu();
+    return gpu == null
+        ? TiledOutput.forReadyLogits(loader, vocabularySize)
+        : new DeviceOutput(
+            loader,
+            new Projection.Copy(loader.script(), vocabularySize, loader.compute().dtype()),
+            gpu);
   }
 
   /** Takes the memory for one batch's logits. The caller closes the result. */

@@ -2,13 +2,12 @@ package org.detbs.model;
 
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
-import java.util.List;
 import org.detbs.cuda.LogitsTensor;
 import org.detbs.network.Transformer.Linear;
-import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
+import org.jspecify.annotations.Nullable;
 
 /** What fills a GPU's tensor of logits from a network's states. */
 interface Projection extends AutoCloseable {
@@ -21,35 +20,46 @@ interface Projection extends AutoCloseable {
   void write(IValue states, int rows, IValue logits);
 
   @Override
-  void close();
+  default void close() {}
 
-  static Projection load(Loader loader, Linear layer) throws IOException {
+  /** Takes the arguments of {@link OutputLayer#load(Loader, Linear, double, IValue)}. */
+  static Projection load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+      throws IOException {
     int size = layer.weight().rows();
+    int stride = LogitsTensor.strideFor(size);
+    Script script = loader.script();
     try (Scope scope = new Scope()) {
-      IValue weight = scope.own(loader.tensor(padded(layer.weight())));
-      IValue bias = loader.tensor(padded(layer.bias()));
-      return new Product(
-          loader.script(), size, loader.compute().dtype(), scope.release(weight), bias);
+      IValue weight =
+          scope.own(
+              tied == null
+                  ? loader.tensor(layer.weight().padded(stride, 0))
+                  : script.call("rows", tied, 0, stride));
+      IValue bias = loader.tensor(layer.bias().padded(stride, 0));
+      return new Product(script, size, loader.compute().dtype(), scope.release(weight), bias, cap);
     }
   }
 
-  private static Weight padded(Weight rows) {
-    int spare = LogitsTensor.strideFor(rows.rows()) - rows.rows();
-    return Weight.stack(List.of(rows, Weight.zeros(spare, rows.columns())));
-  }
-
   /** An ordinary output layer. */
-  record Product(Script script, int vocabularySize, Dtype dtype, IValue weight, IValue bias)
+  record Product(
+      Script script, int vocabularySize, Dtype dtype, IValue weight, IValue bias, double cap)
       implements Projection {
     @Override
     public void write(IValue states, int rows, IValue logits) {
-      script.run("project", weight, bias, states, rows, logits);
+      script.run("project", weight, bias, cap, states, rows, logits);
     }
 
     @Override
     public void close() {
       bias.close();
       weight.close();
+    }
+  }
+
+  /** For an ensemble, which brings its logits ready-made. */
+  record Copy(Script script, int vocabularySize, Dtype dtype) implements Projection {
+    @Override
+    public void write(IValue states, int rows, IValue logits) {
+      script.run("copy_logits", states, rows, logits);
     }
   }
 }

@@ -4,21 +4,24 @@ import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.nio.DoubleBuffer;
 import java.nio.FloatBuffer;
-import java.util.List;
 import org.detbs.network.Transformer.Linear;
-import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Logits;
 import org.detbs.search.Softmax;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
+import org.jspecify.annotations.Nullable;
 
-/** The output layer on the CPU; tiled_output.torchscript computes it, and Java reads in place. */
+/**
+ * The output layer on the CPU; tiled_output.torchscript computes it. Java reads the logits where
+ * libtorch wrote them.
+ */
 final class TiledOutput implements OutputLayer {
-  // A tile is this many rows and blocks. Fewer cost more in calls, and more fall out of cache.
+  // A tile's size. A smaller one would cost more in calls, and a larger one would not stay in
+  // cache.
   private static final int TILE_ROWS = 640;
-  private static final int TILE_BLOCKS = 32;
+  private static final int TILE_TOKENS = 32 * HostLogits.BLOCK;
 
   private final Script script;
   private final IValue tiles;
@@ -30,30 +33,52 @@ final class TiledOutput implements OutputLayer {
     this.vocabularySize = vocabularySize;
   }
 
-  static TiledOutput load(Loader loader, Linear layer) throws IOException {
-    int size = layer.weight().rows();
-    int blocks = HostLogits.blocks(size);
-    int spare = blocks * HostLogits.BLOCK - size;
-    Weight weight =
-        Weight.stack(List.of(layer.weight(), Weight.zeros(spare, layer.weight().columns())));
-    Weight bias =
-        Weight.stack(
-            List.of(layer.bias(), Weight.of(spare, 1, (r, c) -> Double.NEGATIVE_INFINITY)));
+  /** Takes the arguments of {@link OutputLayer#load(Loader, Linear, double, IValue)}. */
+  static TiledOutput load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+      throws IOException {
+    Linear whole = inWholeBlocks(layer);
+    int outputs = whole.weight().rows();
     Script script = loader.script();
     try (Scope scope = new Scope()) {
-      IValue tiles =
-          scope.own(
-              script.call(
-                  "tiles", TILE_BLOCKS * HostLogits.BLOCK, loader.compute().productDtype()));
-      for (int block = 0; block < blocks; block += TILE_BLOCKS) {
-        int first = block * HostLogits.BLOCK;
-        int count = Math.min(TILE_BLOCKS, blocks - block) * HostLogits.BLOCK;
-        try (IValue tile =
-            loader.linear(new Linear(weight.slice(first, count), bias.slice(first, count)))) {
+      IValue tiles = scope.own(emptyTiles(loader, cap));
+      for (int first = 0; first < outputs; first += TILE_TOKENS) {
+        Linear part = whole.slice(first, Math.min(TILE_TOKENS, outputs - first));
+        try (IValue tile = tied == null ? loader.linear(part) : within(tied, first, part, loader)) {
           script.run("add_tile", tiles, tile);
         }
       }
-      return new TiledOutput(script, scope.release(tiles), size);
+      return new TiledOutput(script, scope.release(tiles), layer.weight().rows());
+    }
+  }
+
+  static TiledOutput forReadyLogits(Loader loader, int vocabularySize) {
+    return new TiledOutput(loader.script(), emptyTiles(loader, 0), vocabularySize);
+  }
+
+  /** Adds outputs whose logit is minus infinity, up to a multiple of {@link HostLogits#BLOCK}. */
+  static Linear inWholeBlocks(Linear layer) {
+    int outputs = HostLogits.blocks(layer.weight().rows()) * HostLogits.BLOCK;
+    return new Linear(
+        layer.weight().padded(outputs, 0), layer.bias().padded(outputs, Double.NEGATIVE_INFINITY));
+  }
+
+  private static IValue emptyTiles(Loader loader, double cap) {
+    return loader.script().call("tiles", TILE_TOKENS, cap, loader.compute().productDtype());
+  }
+
+  /** Returns a tile whose weights lie in a tied embedding's table, from row {@code first}. */
+  private static IValue within(IValue table, int first, Linear part, Loader loader)
+      throws IOException {
+    Script script = loader.script();
+    try (Scope scope = new Scope()) {
+      if (loader.compute().packsWeights()) {
+        IValue tile = scope.own(loader.linear(part));
+        script.run("move_into_table", tile, table, first / HostLogits.BLOCK);
+        return scope.release(tile);
+      }
+      IValue weight = scope.own(script.call("rows", table, first, part.weight().rows()));
+      IValue bias = scope.own(loader.tensor(part.bias()));
+      return script.call("linear", weight, bias, loader.compute().productDtype());
     }
   }
 

@@ -39,9 +39,4 @@ public record Convolutional(Stack encoder, Stack decoder, Linear output) impleme
   public int targetLimit() {
     return decoder.positions().rows();
   }
-
-  @Override
-  public Convolutional withOutput(Linear layer) {
-    return new Convolutional(encoder, decoder, layer);
-  }
 }

@@ -13,6 +13,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record Scores(double scale, double cap, int window, @Nullable RelativeBias bias) {
   static Scores usual(Linear query, int heads) {
-    return new Scores(1 / Math.sqrt(query.weight().rows() / (double) heads), 0, 0, null);
+    return new Scores(1 / (float) Math.sqrt(query.weight().rows() / (double) heads), 0, 0, null);
   }
 }

@@ -58,11 +58,6 @@ public record Transformer(
     return decoder.limit();
   }
 
-  @Override
-  public Transformer withOutput(Linear layer) {
-    return new Transformer(optionalEncoder, decoder, layer, stateScale, logitCap);
-  }
-
   /**
    * The encoder or the decoder.
    *

@@ -67,6 +67,15 @@ public record Weight(int rows, int columns, Reader reader) {
         });
   }
 
+  public long size() {
+    return (long) rows * columns;
+  }
+
+  /** Returns this matrix with rows of one value added, up to {@code length} rows. */
+  public Weight padded(int length, double value) {
+    return stack(List.of(this, of(length - rows, columns, (row, column) -> value)));
+  }
+
   /** Returns {@code length} rows from {@code start}. */
   public Weight slice(int start, int length) {
     return new Weight(

@@ -31,9 +31,7 @@ public record ComputeSettings(
     ONEDNN_INT8,
     /** These two are part of the native passes. */
     NATIVE,
-    NATIVE_INT8,
-    /** No products at all, but a choice of columns. */
-    COLUMNS
+    NATIVE_INT8
   }
 
   /** Set to true, this system property keeps the CPU to libtorch's ordinary operators. */
@@ -87,7 +85,14 @@ public record ComputeSettings(
 
   /** Returns whether the products keep a copy of each weight, in a layout of their own. */
   public boolean packsWeights() {
-    return products != Products.PLAIN && products != Products.COLUMNS;
+    return products != Products.PLAIN;
+  }
+
+  /** Returns the type in which the products keep their weights; bytes, if those are integers. */
+  public Dtype weightDtype() {
+    return products == Products.ONEDNN_INT8 || products == Products.NATIVE_INT8
+        ? Dtype.UINT8
+        : productDtype;
   }
 
   /** Compiles these products and passes, the Transformer, the output layers, and any more. */
@@ -102,9 +107,11 @@ public record ComputeSettings(
         resources(
             "products/" + products.name().toLowerCase(Locale.ROOT),
             own ? "products/in_blocks" : "products/tile_after_product",
+            "networks/blocks",
             "networks/transformer",
             "networks/tiled_output",
             "networks/entry_points",
+            "networks/loading",
             "networks/device_output"));
   }
 

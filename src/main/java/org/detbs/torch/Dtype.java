@@ -2,6 +2,7 @@ package org.detbs.torch;
 
 /** Element types, with the numbers by which TorchScript knows them. */
 public enum Dtype {
+  UINT8(0, 1),
   INT64(4, 8),
   FP16(5, 2),
   FP32(6, 4),

@@ -23,7 +23,7 @@ class CachePlanTest {
       List<List<Entry>> pasts = IntStream.range(0, 6).mapToObj(i -> List.<Entry>of()).toList();
       List<Map<Integer, Object>> cache = new ArrayList<>();
       IntStream.range(0, 6).forEach(i -> cache.add(new HashMap<>()));
-      CachePlan plan = new CachePlan(6);
+      CachePlan plan = new CachePlan(new int[] {1, 4, 1, 2, 9, 1});
 
       for (int t = 0; t < 60 && sentences.length > 0; t++) {
         CachePlan.Step step = plan.next(sentences, parents);
@@ -56,13 +56,13 @@ class CachePlanTest {
 
   @Test
   void slotsOfAbandonedHypothesesAreUsedAgain() {
-    CachePlan plan = new CachePlan(1);
+    CachePlan plan = new CachePlan(new int[] {7});
     plan.next(new int[1], new int[1]);
     int span = 0;
     for (int t = 0; t < 30; t++) {
       span = plan.next(new int[10], new int[10]).span(); // all ten descend from row 0
     }
 
-    assertThat(span).isEqualTo(30 + 10);
+    assertThat(span).isEqualTo(7 + 30 + 10);
   }
 }

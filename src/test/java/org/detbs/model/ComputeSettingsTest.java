@@ -85,11 +85,6 @@ class ComputeSettingsTest {
         .orElseThrow();
   }
 
-  private static ComputeSettings int8() {
-    assumeTrue(ComputeSettings.cpuInt8().isPresent() || System.getenv("CI") != null);
-    return ComputeSettings.cpuInt8().orElseThrow();
-  }
-
   @ParameterizedTest
   @EnumSource(Passes.class)
   void everyKindOfPassesAndProductsIsExactInFp32AndCloseInInt8(Passes passes) throws IOException {
@@ -115,15 +110,27 @@ class ComputeSettingsTest {
     assertThat(meanError(ComputeSettings.cpuBf16().orElse(emulated))).isBetween(1e-4, 0.05);
   }
 
-  @Test
-  void inInt8ASentenceDoesNotDependOnItsNeighbours() throws IOException {
-    double[] together = logProbs(int8(), List.of(RECORDED));
-    double[] alone = logProbs(int8(), RECORDED.stream().map(List::of).toList());
+  @ParameterizedTest
+  @CsvSource({
+    "AVX2, NATIVE",
+    "AVX2, NATIVE_INT8",
+    "AVX512, NATIVE",
+    "AVX512, NATIVE_INT8",
+    "AVX2, ONEDNN_INT8",
+    "AVX512, ONEDNN_INT8"
+  })
+  void withNativePassesASentenceHasTheSameBitsInAnyBatch(Passes passes, Products products)
+      throws IOException {
+    assumeTrue(passes.isAvailable() || (passes == Passes.AVX2 && System.getenv("CI") != null));
+    var compute = new ComputeSettings("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
+    List<List<Recorded>> batches = new ArrayList<>(List.of(RECORDED));
+    RECORDED.forEach(recorded -> batches.add(List.of(recorded)));
 
-    // Rounding in fp32 now and then tips a value into the next integer.
-    assertThat(
-            IntStream.range(0, alone.length).filter(i -> Math.abs(alone[i] - together[i]) > 1e-4))
-        .hasSizeLessThan(alone.length / 10);
+    double[] both = logProbs(compute, batches);
+
+    assertThat(Arrays.copyOf(both, both.length / 2))
+        .isNotEmpty()
+        .containsExactly(Arrays.copyOfRange(both, both.length / 2, both.length));
   }
 
   @Test
@@ -158,7 +165,7 @@ class ComputeSettingsTest {
             : ComputeSettings.cpuFp32();
     try (Script script = compute.compile()) {
       Loader loader = new Loader(script, compute);
-      try (OutputLayer output = TiledOutput.load(loader, layer);
+      try (OutputLayer output = OutputLayer.load(loader, layer);
           OutputLayer.Buffer buffer = output.buffer(1, 0.3);
           var states = loader.tensor(Weight.zeros(1, 4))) {
         var best = buffer.write(states, 1).scan(size, new int[1][0], new int[1][0])[0];

@@ -23,7 +23,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DeviceNeutralityTest {
   private static final Path SCRIPTS = Path.of("src/main/resources/org/detbs/scripts");
   private static final Pattern CPU_ONLY =
-      Pattern.compile("((onednn|native)(_int8)?|in_blocks|columns|processor|tiled_output)\\..*");
+      Pattern.compile(
+          "((onednn|native)(_int8)?|in_blocks|packed_embedding|processor|tiled_output)\\..*");
 
   /** These methods hold weights and the CPU's logits on the host, on purpose. */
   private static final String ON_HOST = "  def (empty|mapped)\\(.*\n(    .*\n)+";
@@ -57,7 +58,7 @@ class DeviceNeutralityTest {
   @ParameterizedTest
   @ValueSource(strings = {", device=lengths.device", ".to(like.device)"})
   void noticesWhenTheTransformerForgetsADevice(String clause) throws IOException {
-    String source = Script.resource("networks/transformer") + Script.resource("passes/plain");
+    String source = Script.resource("networks/blocks") + Script.resource("passes/plain");
 
     assertThat(strays(source.replace(clause, ""))).isNotEmpty();
   }

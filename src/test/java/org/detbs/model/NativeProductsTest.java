@@ -169,7 +169,7 @@ class NativeProductsTest {
 
     for (double temperature : new double[] {1, 0.01, 3}) {
       try (Loader loader = new Loader(script, compute);
-          OutputLayer output = TiledOutput.load(loader, new Linear(of(weight), of(bias)));
+          OutputLayer output = OutputLayer.load(loader, new Linear(of(weight), of(bias)));
           OutputLayer.Buffer buffer = output.buffer(9, temperature);
           IValue states = loader.tensor(of(x))) {
         HostLogits logits = (HostLogits) buffer.write(states, 9);

@@ -6,9 +6,11 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
@@ -19,6 +21,7 @@ import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
 import org.detbs.search.Prefix;
+import org.detbs.search.Rows;
 import org.detbs.search.Search;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Sentence;
@@ -27,6 +30,7 @@ import org.detbs.select.ForcedSelector;
 import org.detbs.text.Languages;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
+import org.detbs.torch.Processor;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -136,6 +140,46 @@ class NetworksTest {
           double[] alone = loaded.along(List.of(recorded.get(i)), List.of(prefix.tokens())).get(0);
           assertThat(prefix.logProbs()).containsExactly(alone, within(1e-3));
         }
+      }
+    }
+  }
+
+  /** Each sentence is given a different number of its target's tokens as part of its prompt. */
+  @ParameterizedTest
+  @ValueSource(strings = {"nllb", "fairseq-conv", "fairseq-wmt19"})
+  void forcedPrefixesOfUnequalLengthScoreAsThePeerDoes(String name) throws IOException {
+    ComputeSettings padding =
+        Processor.isX86()
+            ? ComputeSettings.onCpu(ComputeSettings.Products.ONEDNN, Dtype.FP32)
+            : ComputeSettings.cpuFp32();
+    try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), padding)) {
+      List<Sentence> batch = new ArrayList<>();
+      List<int[]> rests = new ArrayList<>();
+      for (Recorded recorded : loaded.recorded()) {
+        int[] target = recorded.targetIds();
+        int forced = 5 * batch.size() % target.length;
+        int[] prompt =
+            IntStream.concat(Arrays.stream(loaded.prompt()), Arrays.stream(target, 0, forced))
+                .toArray();
+        rests.add(Arrays.copyOfRange(target, forced, target.length));
+        batch.add(new Sentence(0, recorded.sourceIds(), prompt, target.length - forced, forced));
+      }
+      SearchSettings settings = SearchSettings.unmasked(1, loaded.end());
+      List<Outcome> outcomes =
+          Search.run(
+              batch, loaded.model(), new ForcedSelector(settings, rests), settings, new Meter());
+      double[][] scored;
+      try (Model.Steps steps = loaded.model().start(batch, settings)) {
+        int[] each = IntStream.range(0, batch.size()).toArray();
+        steps.step(
+            new Rows(each, each, batch.stream().map(s -> Prefix.EMPTY).toArray(Prefix[]::new)));
+        scored = steps.promptLogProbs();
+      }
+
+      for (int i = 0; i < batch.size(); i++) {
+        double[] rest = outcomes.get(i).prefixes().get(0).logProbs();
+        assertThat(DoubleStream.concat(Arrays.stream(scored[i]), Arrays.stream(rest)).toArray())
+            .containsExactly(loaded.recorded().get(i).targetLogProbs(), within(1e-3));
       }
     }
   }

@@ -28,35 +28,79 @@ class PassesTest {
         x = torch.empty(shape, dtype=6)
         return torch.arange(x.numel(), dtype=7).add_(seed).square_().sin_().mul_(2).to(6).view(shape)
 
-      def grid(rows: int) -> __torch__.Grid:
-        return __torch__.Grid(3, torch.arange(3 * rows), torch.arange(3 * rows))
+      # Three sentences with so many rows each, at these positions in turn.
+      def rows(each: int, positions: List[int], shared: int, span: int) -> __torch__.Rows:
+        all = torch.arange(3 * each)
+        at = torch.tensor(positions).index_select(0, all % len(positions))
+        parts = [all, all, at, torch.floor_divide(all, each), all, all, all, all, all]
+        return __torch__.Rows(parts, False, [3, shared, span, 0])
+
+      def scores(cap: float, window: int, heads: int) -> __torch__.Scores:
+        return __torch__.Scores(0, 0.2, cap, window, __torch__.noise([heads, 13], 17))
 
       class Net(Module):
         __parameters__ = []
         __buffers__ = []
         training : bool
 
-        def source(self: __torch__.Net, size: int, lengths: List[int]) -> Tensor:
-          keys = __torch__.source_keys(__torch__.grid(23), torch.tensor(lengths), 40, 6)
-          queries = __torch__.noise([69, 4 * size], 1).narrow(1, 1, 3 * size)
-          return keys.attend(queries, __torch__.noise([3, 6, 40, size], 2))
+        def source(self: __torch__.Net, size: int, lengths: List[int], cap: float, biased: bool) -> Tensor:
+          keys = __torch__.source_keys(__torch__.rows(40, [i for i in range(40)], 0, 0), torch.tensor(lengths), 40)
+          queries = __torch__.noise([120, 4 * size], 1).narrow(1, 1, 3 * size)
+          source = __torch__.noise([3, 6, 40, size], 2)
+          return keys.attend(queries, source, source, __torch__.scores(cap, 0, 3 if biased else 0))
 
-        def ancestors(self: __torch__.Net, size: int, count: int, span: int) -> Tensor:
-          slots = __torch__.noise([15, span], 3).argsort(1).narrow(1, 0, count).contiguous()
-          keys = __torch__.ancestor_keys(__torch__.grid(5), slots, span, 6)
-          return keys.attend(__torch__.noise([15, 2 * size], 4), __torch__.noise([3, 4, 50, size], 5))
+        # Prompts fill up to 9 slots, and each of four heads shares its keys with another.
+        def past(self: __torch__.Net, size: int, count: int, span: int, shared: int, window: int, cap: float,
+                 biased: bool) -> Tensor:
+          slots = __torch__.noise([24, span - 9], 3).argsort(1).narrow(1, 0, count) + 9
+          rows = __torch__.rows(8, [shared + prompt + count - 1 for prompt in [1, 9, 4]], shared, span)
+          return __torch__.past_keys(rows, slots).attend(
+            __torch__.noise([24, 4 * size], 4), __torch__.noise([3, 4, 55, size], 5),
+            __torch__.noise([1, 4, 40, size], 18), __torch__.scores(cap, window, 4 if biased else 0))
+
+        def move(self: __torch__.Net) -> Tensor:
+          x = __torch__.noise([5, 7], 19)
+          __torch__.move(x, torch.tensor([4, 3]), torch.tensor([0, 2]))
+          return x
+
+        def heads(self: __torch__.Net, half: int, centred: bool) -> Tensor:
+          y = __torch__.noise([9, 6 * half + 3], 20)
+          __torch__.norm_heads(y[:, 1:4 * half + 1], self.some_norm(2 * half, centred))
+          __torch__.rotate(y[:, 1:6 * half + 1], __torch__.noise([9, 2 * half], 21))
+          return y
+
+        def gate(self: __torch__.Net, width: int, activation: str) -> Tensor:
+          y = __torch__.noise([9, 2 * width], 22)
+          y[:, :width].mul_(torch.arange(9).unsqueeze(1).pow(2))
+          return __torch__.gate(y, activation).contiguous()
+
+        def recur(self: __torch__.Net, width: int) -> Tensor:
+          cells = __torch__.noise([9, width + 3], 23)
+          result = __torch__.recur(__torch__.noise([9, 2 * width], 24).mul_(5), cells[:, :width])
+          return torch.cat([result, cells], 1)
+
+        def cap(self: __torch__.Net, width: int) -> Tensor:
+          logits = __torch__.noise([9, width + 3], 25).mul_(torch.arange(9).unsqueeze(1).pow(4))
+          logits[1, 0].fill_(float("-inf"))
+          __torch__.cap_logits(logits[:, :width], 30.0)
+          return logits
+
+        def some_norm(self: __torch__.Net, width: int, centred: bool) -> __torch__.Norm:
+          bias = __torch__.noise([width], 10) * float(centred)
+          return __torch__.Norm(__torch__.noise([width], 9), bias, 0.01, centred)
 
         def append(self: __torch__.Net, size: int, slots: List[int]) -> Tensor:
           cache = __torch__.noise([3, 4, 6, size], 6)
           __torch__.append(cache, torch.tensor([0, 2, 2]), torch.tensor(slots), __torch__.noise([3, 4 * size], 7))
           return cache
 
-        def norm(self: __torch__.Net, width: int) -> Tensor:
+        def norm(self: __torch__.Net, width: int, centred: bool) -> Tensor:
           y = __torch__.noise([9, width + 3], 8).add_(5)
-          norm = __torch__.Norm(__torch__.noise([width], 9), __torch__.noise([width], 10), 0.01)
+          norm = self.some_norm(width, centred)
           view = y.narrow(1, 0, width)
+          alone = __torch__.normed(view, norm)
           view.copy_(__torch__.added_norm(view, __torch__.noise([9, width], 11), norm))
-          return y
+          return torch.cat([y, alone], 1)
 
         def quantise(self: __torch__.Net, width: int, odd: float) -> Tensor:
           x = __torch__.noise([9, width], 12)
@@ -81,7 +125,7 @@ class PassesTest {
           return torch.cat([logits, maxima, totals], 1)
 
       """;
-  private static final int[] SIZES = {1, 4, 20, 32, 64, 88};
+  private static final int[] SIZES = {1, 4, 20, 32, 64, 88, 128};
 
   private static Script plain;
   private static Script fast;
@@ -93,7 +137,7 @@ class PassesTest {
     boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
     Torch.useThreads(threads);
-    String rest = Script.resource("networks/transformer") + TRIALS;
+    String rest = Script.resource("networks/blocks") + TRIALS;
     plain = Script.compile(Passes.PLAIN.around(rest));
     fast = Script.compile(passes.around(rest));
   }
@@ -110,16 +154,42 @@ class PassesTest {
   @Test
   void attendsToTheSourceUpToItsLength() {
     for (int size : SIZES) {
-      assertAlike("source", size, new int[] {1, 16, 40});
-      assertAlike("source", size, new int[] {17, 7, 9});
+      assertAlike("source", size, new int[] {1, 16, 40}, 0.0, false);
+      assertAlike("source", size, new int[] {17, 7, 9}, 0.0, true);
+      assertAlike("source", size, new int[] {40, 7, 33}, 1.5, true);
     }
   }
 
   @Test
-  void attendsToAncestorsOnly() {
+  void attendsToSharedKeysThePromptAndAncestorsOnly() {
     for (int size : SIZES) {
-      for (int count : new int[] {1, 5, 8, 16, 17, 45}) {
-        assertAlike("ancestors", size, count, 45);
+      for (int count : new int[] {0, 1, 7, 16, 45}) {
+        assertAlike("past", size, count, 54, 0, 0, 0.0, false);
+        assertAlike("past", size, count, 54, 37, 0, 0.0, false);
+      }
+    }
+  }
+
+  @Test
+  void attendsWithWindowsCapsAndBiases() {
+    for (int shared : new int[] {0, 5, 32}) {
+      for (int window : new int[] {0, 1, 4, 22, 30}) {
+        assertAlike("past", 20, 2, 20, shared, window, 0.0, false);
+        assertAlike("past", 64, 0, 20, shared, window, 1.5, false);
+        assertAlike("past", 4, 11, 20, shared, window, 1.5, true);
+      }
+    }
+  }
+
+  @Test
+  void rotatesGatesRecursAndCapsRowsOfAnyWidth() {
+    assertAlike("move");
+    for (int size : SIZES) {
+      assertAlike("heads", size, size > 4 && size < 64);
+      assertAlike("recur", size);
+      assertAlike("cap", size);
+      for (String activation : List.of("relu", "swish", "gelu", "gelu_tanh")) {
+        assertAlike("gate", size, activation);
       }
     }
   }
@@ -128,7 +198,8 @@ class PassesTest {
   void appendsNormsAndScalesRowsOfAnyWidth() {
     for (int size : SIZES) {
       assertAlike("append", size, new int[] {5, 0, 3});
-      assertAlike("norm", size);
+      assertAlike("norm", size, true);
+      assertAlike("norm", size, false);
       assertAlike("quantise", size, -7.0);
       for (String activation : List.of("none", "relu", "swish", "gelu")) {
         assertAlike("rescale", size, activation);
@@ -161,9 +232,12 @@ class PassesTest {
   void refusesAnIndexOutsideItsTensor() {
     assertThatThrownBy(() -> run(fast, "append", 4, new int[] {0, 6, 1}))
         .hasMessageContaining("do not fit");
-    assertThatThrownBy(() -> run(fast, "source", 4, new int[] {1, 41, 1}))
+    assertThatThrownBy(() -> run(fast, "source", 4, new int[] {1, 41, 1}, 0.0, false))
         .hasMessageContaining("do not fit");
-    assertThatThrownBy(() -> run(fast, "ancestors", 4, 60, 60)).hasMessageContaining("do not fit");
+    assertThatThrownBy(() -> run(fast, "past", 4, 60, 69, 0, 0, 0.0, false))
+        .hasMessageContaining("do not fit");
+    assertThatThrownBy(() -> run(fast, "past", 4, 1, 20, 41, 0, 0.0, false))
+        .hasMessageContaining("do not fit");
   }
 
   private static void assertAlike(String trial, Object... arguments) {

@@ -1,0 +1,110 @@
+package org.detbs.model;
+
+import ai.djl.pytorch.jni.IValue;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.detbs.network.Transformer;
+import org.detbs.network.Weight;
+import org.detbs.scope.Scope;
+import org.detbs.search.HostLogits;
+import org.detbs.torch.ComputeSettings;
+import org.detbs.torch.ComputeSettings.Products;
+import org.detbs.torch.Dtype;
+import org.detbs.torch.Script;
+
+/**
+ * Loads a Transformer's embeddings, each once. It owns what it returns; the script's objects keep
+ * their own references, so it can be closed when loading ends.
+ *
+ * <p>A language model's embedding is a large part of it, so it is stored at the precision of the
+ * products. An encoder-decoder's stays at the precision of the activations. A tied embedding and
+ * the output layer are one tensor, unless the products keep weights in a layout that we cannot
+ * read.
+ */
+final class Embeddings implements AutoCloseable {
+  private final Scope scope = new Scope();
+  private final Map<Weight, IValue> loaded = new HashMap<>();
+  private final Transformer network;
+  private final Loader loader;
+  private final Script script;
+  private final ComputeSettings compute;
+
+  Embeddings(Transformer network, Loader loader) {
+    this.network = network;
+    this.loader = loader;
+    script = loader.script();
+    compute = loader.compute();
+  }
+
+  /** Returns whether the decoder's embedding and the output layer can be one tensor. */
+  static boolean canTie(Transformer network, ComputeSettings compute) {
+    if (!network.output().weight().equals(network.decoder().embedding())) {
+      return false;
+    }
+    // Reading rows out of packed weights is slow, which only a small model's step would notice.
+    return compute.packsWeights()
+        ? compute.products() == Products.NATIVE && !network.hasEncoder()
+        : dtype(network, compute) == compute.productDtype();
+  }
+
+  /** Returns the memory that an embedding takes, unless it is tied. */
+  static long bytes(Weight embedding, Transformer network, ComputeSettings compute) {
+    return Loader.maps(embedding, compute) ? 0 : embedding.size() * dtype(network, compute).bytes;
+  }
+
+  /**
+   * Returns the tensor for both the decoder's embedding and the output layer, if they can share
+   * one. For plain products it holds the weights, with rows of zeros up to a whole block. For
+   * native products it is still empty, and {@link TiledOutput} packs the weights into it.
+   */
+  Optional<IValue> tie() throws IOException {
+    if (!canTie(network, compute)) {
+      return Optional.empty();
+    }
+    Weight weight = network.decoder().embedding();
+    int blocks = HostLogits.blocks(weight.rows());
+    int[] packed = {blocks, weight.columns(), HostLogits.BLOCK};
+    IValue table =
+        scope.own(
+            compute.packsWeights()
+                ? script.call("empty", packed, Dtype.FP32)
+                : loader.tensor(
+                    weight.padded(blocks * HostLogits.BLOCK, 0), compute.productDtype()));
+    loaded.put(weight, scope.own(script.call("embedding", table, compute.dtype())));
+    return Optional.of(table);
+  }
+
+  /** Returns the script's Embedding. */
+  IValue of(Weight weight) throws IOException {
+    IValue embedding = loaded.get(weight);
+    if (embedding == null) {
+      embedding = load(weight);
+      loaded.put(weight, embedding);
+    }
+    return embedding;
+  }
+
+  @Override
+  public void close() {
+    scope.close();
+  }
+
+  private IValue load(Weight weight) throws IOException {
+    Dtype dtype = dtype(network, compute);
+    boolean mapped = Loader.maps(weight, compute);
+    if (mapped || dtype != Dtype.UINT8) {
+      IValue table = scope.own(mapped ? loader.tensor(weight) : loader.tensor(weight, dtype));
+      return scope.own(script.call("embedding", table, compute.dtype()));
+    }
+    IValue bytes = scope.own(script.call("empty", Loader.shape(weight), dtype));
+    IValue embedding = scope.own(script.call("byte_embedding", bytes));
+    loader.inParts(weight, (rows, first) -> script.run("fill_bytes", embedding, first, rows));
+    return embedding;
+  }
+
+  private static Dtype dtype(Transformer network, ComputeSettings compute) {
+    return network.hasEncoder() ? compute.dtype() : compute.weightDtype();
+  }
+}
