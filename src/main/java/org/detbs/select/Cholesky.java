@@ -51,20 +51,52 @@ final class Cholesky {
     double[] e = columns.get(rank);
     double pivot = 1 / Math.sqrt(residuals[j]);
     kernel.row(j, e);
-    for (int i = 0; i < size; i++) {
-      e[i] *= scale;
+    scale(e, scale, size);
+    int earlier = 0;
+    for (; earlier + 4 <= rank; earlier += 4) {
+      subtractFour(e, earlier, j);
     }
-    for (int earlier = 0; earlier < rank; earlier++) {
-      double[] c = columns.get(earlier);
-      double cj = c[j];
-      for (int i = 0; i < size; i++) {
-        e[i] -= cj * c[i];
-      }
+    for (; earlier < rank; earlier++) {
+      subtract(e, columns.get(earlier), j, size);
     }
-    for (int i = 0; i < size; i++) {
-      e[i] *= pivot;
-      residuals[i] -= e[i] * e[i];
-    }
+    scale(e, pivot, size);
+    subtractSquares(residuals, e, size);
     rank++;
+  }
+
+  // Each loop below is simple enough for Java's compiler to vectorise.
+
+  /** Subtracts four columns in one pass over e, which rounds just as four passes would. */
+  private void subtractFour(double[] e, int first, int j) {
+    double[] a = columns.get(first);
+    double[] b = columns.get(first + 1);
+    double[] c = columns.get(first + 2);
+    double[] d = columns.get(first + 3);
+    double aj = a[j];
+    double bj = b[j];
+    double cj = c[j];
+    double dj = d[j];
+    for (int i = 0, count = size; i < count; i++) {
+      e[i] = e[i] - aj * a[i] - bj * b[i] - cj * c[i] - dj * d[i];
+    }
+  }
+
+  private static void subtract(double[] e, double[] column, int j, int count) {
+    double factor = column[j];
+    for (int i = 0; i < count; i++) {
+      e[i] -= factor * column[i];
+    }
+  }
+
+  private static void scale(double[] e, double factor, int count) {
+    for (int i = 0; i < count; i++) {
+      e[i] *= factor;
+    }
+  }
+
+  private static void subtractSquares(double[] from, double[] e, int count) {
+    for (int i = 0; i < count; i++) {
+      from[i] -= e[i] * e[i];
+    }
   }
 }

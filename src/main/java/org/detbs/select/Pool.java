@@ -26,10 +26,7 @@ final class Pool {
   /** The log-sum-exp of the scores of all candidates, eligible or not. */
   double logTotal;
 
-  private int[] tokenSet = new int[0];
-  private int[] start = new int[0]; // [parents + 1]: where each parent's candidates begin
-  private int[] lastWith = new int[0]; // [column of tokenSet]: its last candidate, or -1
-  private int[] earlierWith = new int[0]; // [candidate]: the one before with its token, or -1
+  private final TokenIndex byToken = new TokenIndex();
 
   /** Returns the set of tokens that occur in a beam. */
   static int[] seen(Beam beam) {
@@ -56,84 +53,55 @@ final class Pool {
    * Fills the pool that stands for all k|V| candidates.
    *
    * @param gathered for each row, the logits of the tokens
+   * @param lowest a score below which candidates are left out
    */
-  void fillWithAll(Scan scan, int[] tokens, float[][] gathered) {
-    clear(scan, tokens, tokens.length);
-    double[] masses = new double[scan.beam().size()];
-    for (int p = 0; p < masses.length; p++) {
-      masses[p] = scan.beam().get(p).score();
-      if (scan.finished(p)) {
-        add(p, Pick.CARRIED, 0, masses[p]);
-        continue;
-      }
-      masses[p] += scan.shortlist(p).logAllowed();
-      float[] logits = gathered[scan.row(p)];
-      for (int masked : scan.masked(p)) {
-        int column = column(masked);
-        if (column >= 0) {
-          logits[column] = Float.NEGATIVE_INFINITY;
-        }
-      }
-      for (int column = 0; column < tokens.length; column++) {
-        if (logits[column] != Float.NEGATIVE_INFINITY) {
-          add(p, tokens[column], logits[column], scan.score(p, logits[column]));
-        }
-      }
-    }
-    logTotal = Scores.logSumExp(masses, masses.length);
-  }
-
-  /** Fills the pool with each parent's shortlist. */
-  void fillWithShortlists(Scan scan, int beamSize) {
-    clear(scan, tokens(scan), beamSize);
+  void fillWithAll(Scan scan, int[] tokens, float[][] gathered, double lowest) {
+    size = 0;
     for (int p = 0; p < scan.beam().size(); p++) {
       if (scan.finished(p)) {
         add(p, Pick.CARRIED, 0, scan.beam().get(p).score());
         continue;
       }
-      Shortlist shortlist = scan.shortlist(p);
-      long[] byToken = new long[shortlist.tokens().length];
-      Arrays.setAll(byToken, rank -> (long) shortlist.tokens()[rank] << Integer.SIZE | rank);
-      Arrays.sort(byToken);
-      for (long entry : byToken) {
-        float value = shortlist.logits()[(int) entry];
-        add(p, shortlist.tokens()[(int) entry], value, scan.score(p, value));
+      float[] logits = gathered[scan.row(p)];
+      int[] masked = scan.masked(p); // can be far larger than the set of tokens
+      for (int column = 0; column < tokens.length; column++) {
+        double itsScore = scan.score(p, logits[column]);
+        if (itsScore >= lowest
+            && logits[column] != Float.NEGATIVE_INFINITY
+            && !TokenSets.contains(masked, tokens[column])) {
+          add(p, tokens[column], logits[column], itsScore);
+        }
       }
     }
+    logTotal = scan.logAllowed();
+  }
+
+  /** Fills the pool with all k|V| candidates down to a score, which the shortlists must reach. */
+  void fillDownTo(Scan scan, double lowest) {
+    addShortlists(scan, lowest);
+    logTotal = scan.logAllowed();
+  }
+
+  /** Fills the pool with each parent's shortlist, which are then the only candidates. */
+  void fillWithShortlists(Scan scan) {
+    addShortlists(scan, Double.NEGATIVE_INFINITY);
     logTotal = Scores.logSumExp(score, size);
   }
 
-  /**
-   * Drops the candidates more than {@code floor} below the k-th best score, and indexes the rest.
-   * Returns that score.
-   */
+  /** Drops the candidates more than {@code floor} below the k-th best score, which it returns. */
   double applyFloor(int beamSize, double floor) {
     double kthBest = Scores.kthBest(score, size, beamSize);
     double lowest = kthBest - floor;
     int kept = 0;
-    int column = 0;
     for (int i = 0; i < size; i++) {
       if (score[i] >= lowest) {
-        column = kept > 0 && parent[kept - 1] == parent[i] ? column : 0;
         parent[kept] = parent[i];
         token[kept] = token[i];
         logit[kept] = logit[i];
-        score[kept] = score[i];
-        start[parent[kept] + 1]++;
-        if (token[kept] != Pick.CARRIED) {
-          while (tokenSet[column] != token[kept]) {
-            column++;
-          }
-          earlierWith[kept] = lastWith[column];
-          lastWith[column] = kept;
-        }
-        kept++;
+        score[kept++] = score[i];
       }
     }
     size = kept;
-    for (int p = 1; p < start.length; p++) {
-      start[p] += start[p - 1];
-    }
     return kthBest;
   }
 
@@ -141,53 +109,49 @@ final class Pool {
   List<int[]> strings(Beam beam) {
     List<int[]> strings = new ArrayList<>(size);
     for (int i = 0; i < size; i++) {
-      strings.add(KernelTables.append(beam.get(parent[i]).tokens(), token[i]));
+      strings.add(PrefixTree.append(beam.get(parent[i]).tokens(), token[i]));
     }
     return strings;
   }
 
-  int parents() {
-    return start.length - 1;
+  /** Indexes the candidates. The result holds until the pool is changed. */
+  Extensions extensions() {
+    byToken.rebuild(token, size);
+    return new Extensions(size, parent, byToken);
   }
 
-  /** Returns the first candidate of a parent; its last comes before the next parent's first. */
-  int start(int p) {
-    return start[p];
-  }
-
-  /** Returns the last candidate that appends a token of the pool's set, or -1. */
-  int lastWith(int appended) {
-    return lastWith[column(appended)];
-  }
-
-  /** Returns the candidate before i that appends the same token, or -1. */
-  int earlierWith(int i) {
-    return earlierWith[i];
-  }
-
-  /** Returns a token's place in the pool's set of tokens, or a negative number. */
-  private int column(int of) {
-    return Arrays.binarySearch(tokenSet, of);
-  }
-
-  private void clear(Scan scan, int[] tokens, int perParent) {
-    int parents = scan.beam().size();
-    int capacity = parents * Math.max(perParent, 1);
-    if (parent.length < capacity) {
-      parent = new int[2 * capacity];
-      token = new int[2 * capacity];
-      logit = new float[2 * capacity];
-      score = new double[2 * capacity];
-      earlierWith = new int[2 * capacity];
-    }
-    lastWith = new int[tokens.length];
-    Arrays.fill(lastWith, -1);
-    start = new int[parents + 1];
-    tokenSet = tokens;
+  private void addShortlists(Scan scan, double lowest) {
     size = 0;
+    for (int p = 0; p < scan.beam().size(); p++) {
+      if (scan.finished(p)) {
+        add(p, Pick.CARRIED, 0, scan.beam().get(p).score());
+        continue;
+      }
+      Shortlist shortlist = scan.shortlist(p);
+      int count = 0;
+      while (count < shortlist.tokens().length && scan.score(p, shortlist.logits()[count]) >= lowest) {
+        count++;
+      }
+      long[] order = new long[count];
+      for (int rank = 0; rank < count; rank++) {
+        order[rank] = (long) shortlist.tokens()[rank] << Integer.SIZE | rank;
+      }
+      Arrays.sort(order);
+      for (long entry : order) {
+        float value = shortlist.logits()[(int) entry];
+        add(p, shortlist.tokens()[(int) entry], value, scan.score(p, value));
+      }
+    }
   }
 
   private void add(int p, int appended, float itsLogit, double itsScore) {
+    if (size == parent.length) {
+      int capacity = 2 * size + 64;
+      parent = Arrays.copyOf(parent, capacity);
+      token = Arrays.copyOf(token, capacity);
+      logit = Arrays.copyOf(logit, capacity);
+      score = Arrays.copyOf(score, capacity);
+    }
     parent[size] = p;
     token[size] = appended;
     logit[size] = itsLogit;

@@ -126,6 +126,54 @@ final class Scan {
     return beam.get(parent).score() + shortlist(parent).softmax().tempered(logit);
   }
 
+  /** Returns the log of the summed probabilities of all the beam's allowed candidates. */
+  double logAllowed() {
+    double[] masses = new double[beam.size()];
+    for (int p = 0; p < masses.length; p++) {
+      masses[p] = beam.get(p).score() + (finished(p) ? 0 : shortlist(p).logAllowed());
+    }
+    return Scores.logSumExp(masses, masses.length);
+  }
+
+  /**
+   * Returns the k-th best score among the shortlists and the finished hypotheses, or minus infinity
+   * if they are fewer. The k-th best of all candidates is at least that.
+   */
+  double kthBest(int k) {
+    Best best = new Best(k);
+    // The parents' first candidates raise the threshold soonest.
+    for (int p = 0; p < beam.size(); p++) {
+      if (finished(p)) {
+        best.offer(0, beam.get(p).score());
+      } else if (shortlist(p).logits().length > 0) {
+        best.offer(0, score(p, shortlist(p).logits()[0]));
+      }
+    }
+    for (int p = 0; p < beam.size(); p++) {
+      int count = finished(p) ? 0 : shortlist(p).logits().length;
+      for (int rank = 1; rank < count; rank++) {
+        double score = score(p, shortlist(p).logits()[rank]);
+        if (score <= best.threshold()) {
+          break;
+        }
+        best.offer(0, score);
+      }
+    }
+    return best.threshold();
+  }
+
+  /** Returns whether a shortlist has run out of room above a score, and so may lack some tokens. */
+  boolean overflows(int room, double lowest) {
+    for (int p = 0; p < beam.size(); p++) {
+      if (!finished(p)
+          && shortlist(p).logits().length == room
+          && score(p, shortlist(p).logits()[room - 1]) >= lowest) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** Returns a pick; its token and logit are ignored if the parent is finished. */
   Pick pick(int parent, int token, float logit, double value) {
     return finished(parent)

@@ -16,7 +16,10 @@ final class Scores {
   }
 
   static double logSumExp(double[] values, int count) {
-    double max = kthBest(values, count, 1);
+    double max = Double.NEGATIVE_INFINITY;
+    for (int i = 0; i < count; i++) {
+      max = values[i] > max ? values[i] : max;
+    }
     double sum = 0;
     for (int i = 0; i < count; i++) {
       sum += Math.exp(values[i] - max);

@@ -16,10 +16,10 @@ class KernelTablesTest {
   @CsvSource({"1, 0.5, 40", "2, 0.1, 60", "3, 0.7, 30", "4, 1, 18", "8, 0.3, 14"})
   void equalTheDefinitionAfterManyStepsWithReorderedParents(int n, double decay, int steps) {
     Random random = new Random(n);
-    int k = 4;
-    int[][] strings = {{}};
+        int[][] strings = {{}};
     KernelTables tables = KernelTables.of(List.of(strings), n, decay);
     for (int step = 0; step < steps; step++) {
+      int k = step + 1 == steps ? 4 : 1 + random.nextInt(6);
       int[] parents = random.ints(k, 0, strings.length).toArray();
       int[] tokens = random.ints(k, 0, 3).toArray();
       tokens[0] = step % 5 == 4 ? Pick.CARRIED : tokens[0];
@@ -32,14 +32,16 @@ class KernelTablesTest {
         }
       }
       strings = next;
-      tables = tables.advance(parents, tokens);
+      tables.advance(parents, tokens);
     }
+    List<int[]> withRepeat = List.of(strings[0], strings[1], strings[2], strings[3], strings[1]);
+    KernelTables whole = KernelTables.of(withRepeat, n, decay);
     for (int l = 1; l <= n; l++) {
-      for (int a = 0; a < k; a++) {
-        for (int b = 0; b < k; b++) {
-          assertThat(tables.kernel(l, a, b) * Math.pow(decay, 2 * l))
-              .isCloseTo(
-                  Definitions.kernel(strings[a], strings[b], l, decay), withinPercentage(1e-8));
+      for (int a = 0; a < strings.length; a++) {
+        for (int b = 0; b < strings.length; b++) {
+          double want = Definitions.kernel(strings[a], strings[b], l, decay) / Math.pow(decay, 2 * l);
+          assertThat(tables.kernel(l, a, b)).isCloseTo(want, withinPercentage(1e-8));
+          assertThat(whole.kernel(l, a, b == 1 ? 4 : b)).isCloseTo(want, withinPercentage(1e-8));
         }
       }
     }

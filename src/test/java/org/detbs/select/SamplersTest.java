@@ -102,7 +102,7 @@ class SamplersTest {
     int[] allowed = prefix.length == 0 ? new int[] {1, 3} : new int[] {0, 1, 3};
     double mass = IntStream.of(allowed).mapToDouble(v -> Math.exp(logs[v])).sum();
     for (int v : allowed) {
-      enumerate(KernelTables.append(prefix, v), chance * Math.exp(logs[v]) / mass, script, into);
+      enumerate(PrefixTree.append(prefix, v), chance * Math.exp(logs[v]) / mass, script, into);
     }
   }
 

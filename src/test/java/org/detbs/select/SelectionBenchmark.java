@@ -12,6 +12,7 @@ import org.detbs.select.DeterminantalSettings.Form;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.OutputTimeUnit;
@@ -52,6 +53,7 @@ public class SelectionBenchmark {
   private DeterminantalSettings settings;
   private List<Beam> beams;
   private HostLogits logits;
+  private List<int[]> hypotheses;
   private KernelTables tables;
   private Scan scanned;
 
@@ -75,8 +77,14 @@ public class SelectionBenchmark {
         new DeterminantalSettings(Form.ADDITIVE, 0.1, Beams.OFF, sizes[2], 0.1, false, false, true);
     beams = List.of(Beams.of(-5, 0.2, strings));
     logits = HostLogits.of(Beams.logits(random, k, vocabulary, 2), vocabulary, 1);
-    tables = KernelTables.of(List.of(strings), sizes[2], 0.1);
+    hypotheses = List.of(strings);
     scanned = Scan.of(beams, logits, search, k, Beams.OFF, Pool::seen).get(0);
+  }
+
+  /** A step changes the tables in place, so each call needs its own. */
+  @Setup(Level.Invocation)
+  public void buildTables() {
+    tables = KernelTables.of(hypotheses, settings.ngram(), settings.decay());
   }
 
   /** Each row's k best tokens, which beam search needs too. */
@@ -101,12 +109,13 @@ public class SelectionBenchmark {
     int k = search.beamSize();
     int[][] byRow = new int[k][];
     Arrays.fill(byRow, tokens);
-    pool.fillWithAll(scanned, tokens, logits.gather(byRow));
+    pool.fillWithAll(scanned, tokens, logits.gather(byRow), Double.NEGATIVE_INFINITY);
     pool.applyFloor(k, settings.floor());
     KernelRows kernel = new KernelRows(tables, pool, settings);
     int[] picks = greedy.pick(k, pool.size, pool.score, pool.logTotal, kernel).candidates();
-    return tables.advance(
+    tables.advance(
         IntStream.of(picks).map(i -> pool.parent[i]).toArray(),
         IntStream.of(picks).map(i -> pool.token[i]).toArray());
+    return tables;
   }
 }

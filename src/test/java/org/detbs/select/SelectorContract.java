@@ -225,7 +225,7 @@ public abstract class SelectorContract {
     }
   }
 
-  private static List<List<Integer>> choices(List<Pick> picks) {
+  static List<List<Integer>> choices(List<Pick> picks) {
     return picks.stream().map(pick -> List.of(pick.parent(), pick.token())).toList();
   }
 
