@@ -8,11 +8,14 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.detbs.engine.SelectionPlan;
+import org.detbs.engine.SelectionPlan.FinalChoice;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.Consensus;
+import org.detbs.select.Coverage;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
+import org.detbs.select.Likeliest;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +54,16 @@ public final class Determinantal extends Strategy {
     RELATIVE,
     /** Its probability. */
     ABSOLUTE
+  }
+
+  /** How oversampling picks k outputs from its wide beam. */
+  public enum Choice {
+    /** Outputs that agree with the model's likely ones, and differ from each other. */
+    CONSENSUS,
+    /** Outputs that are likely, and differ from each other: alternatives to show to someone. */
+    LIKELIEST,
+    /** Outputs of which one is close to whichever is right: candidates for a reranker. */
+    COVERAGE
   }
 
   private static final long serialVersionUID = 1;
@@ -129,13 +142,22 @@ public final class Determinantal extends Strategy {
   }
 
   /**
-   * Searches with a beam of this size, at least k, and then picks k outputs with distinct texts. An
-   * output's quality in that last pick is its agreement with the likely others.
+   * Searches with a beam of this size, at least k, and then picks k outputs with distinct texts, by
+   * the rule that {@link #withChoice} sets.
    */
   public Determinantal withOversample(int beamSize) {
     return with(
         v ->
             v.oversample = Require.between("oversample", beamSize, 1, DecodeOptions.MAX_BEAM_SIZE));
+  }
+
+  /**
+   * Sets how {@linkplain #withOversample oversampling}, which it needs, picks its k; by default
+   * {@link Choice#CONSENSUS}. The other two keep the output with the best score, and return two
+   * that differ only in case or punctuation only when no others are left.
+   */
+  public Determinantal withChoice(Choice choice) {
+    return with(v -> v.choice = Objects.requireNonNull(choice, "choice"));
   }
 
   /**
@@ -151,6 +173,11 @@ public final class Determinantal extends Strategy {
   /** Returns the weight that a reverse model has, if the decoder has one. */
   public double reverseWeight() {
     return Objects.requireNonNullElse(values.reverseWeight, 0.3);
+  }
+
+  /** Returns how oversampling, if it is on, picks its k. */
+  public Choice choice() {
+    return Objects.requireNonNullElse(values.choice, Choice.CONSENSUS);
   }
 
   /** Returns the objective. */
@@ -213,7 +240,8 @@ public final class Determinantal extends Strategy {
             quality(),
             (values.kernel == null ? "" : ", own kernel")
                 + (values.seed == null ? "" : ", sampled with seed " + values.seed)
-                + (values.oversample == 0 ? "" : ", oversample " + values.oversample))
+                + (values.oversample == 0 ? "" : ", oversample " + values.oversample)
+                + (choice() == Choice.CONSENSUS ? "" : ", choose " + choice()))
         .toLowerCase(Locale.ROOT);
   }
 
@@ -236,6 +264,8 @@ public final class Determinantal extends Strategy {
         values.oversample > 0 || values.reverseWeight == null,
         "a reverse weight applies only with oversampling");
     Require.that(
+        values.oversample > 0 || values.choice == null, "a choice applies only with oversampling");
+    Require.that(
         values.oversample == 0 || isPlain(),
         "oversampling cannot be combined with sampling, or with a kernel of one's own");
   }
@@ -249,11 +279,17 @@ public final class Determinantal extends Strategy {
         this::cpuSelector,
         isPlain() ? settings : null,
         maxLength -> DeterminantalSelector.bytesPerSentence(width, ngram(), maxLength),
-        values.oversample == 0
-            ? null
-            : (outputs, logProbs, count) -> Consensus.pick(outputs, logProbs, count, settings),
+        values.oversample == 0 ? null : finalChoice(settings),
         new SelectionPlan.Reverse(
             values.oversample == 0 ? 0 : reverseWeight(), values.reverseWeight != null));
+  }
+
+  private FinalChoice finalChoice(DeterminantalSettings settings) {
+    return switch (choice()) {
+      case CONSENSUS -> new FinalChoice((all, k) -> Consensus.pick(all, k, settings), false);
+      case LIKELIEST -> new FinalChoice((all, k) -> Likeliest.pick(all, k, settings), true);
+      case COVERAGE -> new FinalChoice(Coverage::pick, true);
+    };
   }
 
   private Selector cpuSelector(SearchSettings search, IntFunction<String> spelling) {
@@ -302,6 +338,7 @@ public final class Determinantal extends Strategy {
     @Nullable Kernel kernel;
     @Nullable Long seed;
     int oversample; // 0 for off
+    @Nullable Choice choice;
     @Nullable Double reverseWeight;
     Quality quality = Quality.RELATIVE;
   }

@@ -20,6 +20,7 @@ import org.detbs.cli.flags.Choices;
 import org.detbs.cli.flags.ExperimentFlags;
 import org.detbs.cli.flags.Flags;
 import org.detbs.cli.flags.ModelFlags;
+import org.detbs.cli.flags.ReverseFlags;
 import org.detbs.cli.flags.SearchFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.input.InputException;
@@ -76,7 +77,8 @@ final class SweepCommand implements Callable<Integer> {
       description =
           "A series, with its usual temperatures or weights or with those given; repeat it for"
               + " several. By default: beam, stochastic, diverse, additive, product. Others: paper,"
-              + " authors, oversample, diverse-mbr, weighted-mbr.")
+              + " authors, oversample, likeliest, coverage, likeliest-product,"
+              + " coverage-product, diverse-mbr, weighted-mbr.")
   List<String> series = Series.USUAL.stream().map(Series::id).toList();
 
   @Option(names = "--ngram", paramLabel = "N", description = "The kernel's n (default: 2).")
@@ -85,6 +87,7 @@ final class SweepCommand implements Callable<Integer> {
   @Option(names = "--decay", paramLabel = "D", description = "The kernel's decay (default: 0.1).")
   double decay = Strategy.determinantal().decay();
 
+  @Mixin ReverseFlags reverse;
   @Mixin SearchFlags search;
 
   private final Console console;
@@ -201,10 +204,13 @@ final class SweepCommand implements Callable<Integer> {
         String[] parts = entry.split("=", 2);
         Series name = Choices.parse(Series.class, parts[0]);
         for (double value : parts.length == 1 ? name.grid(k) : values(parts[1])) {
-          settings.add(new Setting(k, name, value));
+          settings.add(new Setting(k, name, value, reverse.weight));
         }
       }
     }
+    reverse.check(
+        settings.stream().anyMatch(setting -> setting.series().oversamples()),
+        "a series that oversamples, such as likeliest");
     settings.forEach(setting -> setting.options(base)); // Refuse a bad one now, not in an hour.
     return settings.stream().distinct().toList();
   }

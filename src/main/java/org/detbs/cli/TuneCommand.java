@@ -14,6 +14,7 @@ import org.detbs.cli.flags.Choices;
 import org.detbs.cli.flags.ExperimentFlags;
 import org.detbs.cli.flags.Flags;
 import org.detbs.cli.flags.ModelFlags;
+import org.detbs.cli.flags.ReverseFlags;
 import org.detbs.cli.flags.SearchFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.eval.Axes;
@@ -66,6 +67,19 @@ final class TuneCommand implements Callable<Integer> {
       description = "Decays to try (default: 0.1,0.3,0.5,0.7,1).")
   List<Double> decays = Tuner.DECAYS;
 
+  @Option(
+      names = "--oversample",
+      paramLabel = "M",
+      description = "Tune a search with a beam of M that then chooses k (default: off).")
+  @Nullable Integer oversample;
+
+  @Option(
+      names = "--choose",
+      paramLabel = "NAME",
+      description = "How --oversample picks its k: consensus (default), likeliest or coverage.")
+  Determinantal.@Nullable Choice choice;
+
+  @Mixin ReverseFlags reverse;
   @Mixin SearchFlags search;
 
   private final Console console;
@@ -92,7 +106,7 @@ final class TuneCommand implements Callable<Integer> {
       Experiment bench = new Experiment(trials::decode, corpus.evaluator());
       Tuner tuner =
           new Tuner(
-              Strategy.determinantal(),
+              start(),
               axes,
               strategy -> bench.measure(base.toBuilder().strategy(strategy).build()));
       result = tuner.tune(ngrams, decays, loss);
@@ -116,7 +130,19 @@ final class TuneCommand implements Callable<Integer> {
   private DecodeOptions base() {
     ngrams.forEach(Strategy.determinantal()::withNgram); // Refuse a bad one before the work.
     decays.forEach(Strategy.determinantal()::withDecay);
-    return search.builder().beamSize(beamSize).build();
+    reverse.check(oversample != null, "--oversample");
+    if (choice != null && oversample == null) {
+      throw new IllegalArgumentException("--choose does not apply without --oversample");
+    }
+    return search.builder().beamSize(beamSize).strategy(start()).build();
+  }
+
+  /** Returns the strategy with the settings that are given, and so are not tuned. */
+  private Determinantal start() {
+    Determinantal start = Strategy.determinantal();
+    start = oversample == null ? start : start.withOversample(oversample);
+    start = choice == null ? start : start.withChoice(choice);
+    return reverse.weight == null ? start : start.withReverseWeight(reverse.weight);
   }
 
   private void tell(String subject, Tuner.Trial trial, Axes axes) {
@@ -127,11 +153,20 @@ final class TuneCommand implements Callable<Integer> {
     experiment.messages.tell(console, subject + ": " + values);
   }
 
-  private static String flags(Strategy strategy) {
+  private String flags(Strategy strategy) {
+    String reverseModel = reverse.modelName();
     return strategy instanceof Determinantal d
         ? ("--objective " + Choices.spell(d.objective()) + " --weight " + plain(d.weight()))
             + (" --ngram " + d.ngram() + " --decay " + plain(d.decay()))
+            + (oversample == null ? "" : " --oversample " + oversample)
+            + (choice == null ? "" : " --choose " + Choices.spell(d.choice()))
+            + (reverseModel == null ? "" : " --reverse-model " + forShell(reverseModel))
+            + (reverse.weight == null ? "" : " --reverse-weight " + plain(reverse.weight))
         : "--strategy beam";
+  }
+
+  private static String forShell(String word) {
+    return word.matches("[\\w./:@+-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
   }
 
   private static String plain(double value) {

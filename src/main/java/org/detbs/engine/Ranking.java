@@ -2,6 +2,7 @@ package org.detbs.engine;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
@@ -10,6 +11,8 @@ import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import org.detbs.engine.Decoded.Output;
 import org.detbs.search.Prefix;
+import org.detbs.select.Finalists;
+import org.detbs.text.Wording;
 
 /**
  * Turns a sentence's last beam into its outputs, best first.
@@ -34,13 +37,38 @@ record Ranking(Function<Prefix, Output> toOutput, Plan plan) {
         && outputs.isEmpty()) {
       throw new IllegalArgumentException("every output was blank");
     }
-    if (plan.selection().choice() == null) {
+    SelectionPlan.FinalChoice choice = plan.selection().choice();
+    if (choice == null || outputs.isEmpty()) {
       return outputs;
+    }
+    if (choice.byWording()) {
+      // Other tokens can spell the best output's text with more probability, but a lower score.
+      Output best = Collections.min(outputs, BEST_FIRST);
+      outputs.removeIf(output -> output.text().equals(best.text()));
+      outputs.add(0, best);
     }
     outputs.sort(LIKELIEST_FIRST);
     dropRepeats(outputs);
-    int finished = (int) outputs.stream().filter(output -> output.prefix().finished()).count();
-    return outputs.subList(0, Math.min(outputs.size(), Math.max(finished, plan.k())));
+    return choice.byWording() ? withEnoughWordings(outputs) : withEnoughTexts(outputs);
+  }
+
+  private List<Output> withEnoughTexts(List<Output> distinct) {
+    int finished = (int) distinct.stream().filter(output -> output.prefix().finished()).count();
+    return distinct.subList(0, Math.min(distinct.size(), Math.max(finished, plan.k())));
+  }
+
+  /** Keeps the finished outputs, and as many unfinished ones as it takes to have k wordings. */
+  private List<Output> withEnoughWordings(List<Output> distinct) {
+    Output best = Collections.min(distinct, BEST_FIRST);
+    Set<String> wordings = new HashSet<>(Set.of(Wording.plain(best.text())));
+    List<Output> kept = new ArrayList<>();
+    List<Output> spare = new ArrayList<>();
+    for (Output output : distinct) {
+      boolean needed = wordings.size() < plan.k() && wordings.add(Wording.plain(output.text()));
+      (needed || output.prefix().finished() || output.equals(best) ? kept : spare).add(output);
+    }
+    kept.addAll(spare.subList(0, Math.min(spare.size(), Math.max(0, plan.k() - kept.size()))));
+    return kept;
   }
 
   /**
@@ -61,10 +89,19 @@ record Ranking(Function<Prefix, Output> toOutput, Plan plan) {
 
   private List<Output> choose(
       List<Output> candidates, double[] bonuses, SelectionPlan.FinalChoice choice) {
-    double[] logProbs = new double[candidates.size()];
-    Arrays.setAll(logProbs, i -> candidates.get(i).prefix().logProb() + bonuses[i]);
-    List<int[]> tokens = candidates.stream().map(output -> output.prefix().tokens()).toList();
-    return Arrays.stream(choice.pick(tokens, logProbs, plan.k()))
+    List<Finalists.Finalist> finalists = new ArrayList<>();
+    int best = 0;
+    for (int i = 0; i < candidates.size(); i++) {
+      Output output = candidates.get(i);
+      finalists.add(
+          new Finalists.Finalist(
+              output.prefix().tokens(),
+              Wording.split(output.text()),
+              Wording.plain(output.text()),
+              output.prefix().logProb() + bonuses[i]));
+      best = BEST_FIRST.compare(output, candidates.get(best)) < 0 ? i : best;
+    }
+    return Arrays.stream(choice.pick().apply(new Finalists(finalists, best), plan.k()))
         .mapToObj(candidates::get)
         .toList();
   }

@@ -1,11 +1,12 @@
 package org.detbs.engine;
 
-import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.IntFunction;
 import java.util.function.IntToLongFunction;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
+import org.detbs.select.Finalists;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,12 +40,14 @@ public record SelectionPlan(
     Selector create(SearchSettings search, IntFunction<String> spelling);
   }
 
-  /** The last step of oversampling. */
-  @FunctionalInterface
-  public interface FinalChoice {
-    /** Returns the indices of up to k outputs, which are given as tokens and all differ. */
-    int[] pick(List<int[]> outputs, double[] logProbs, int k);
-  }
+  /**
+   * The last step of oversampling.
+   *
+   * @param pick returns the indices of up to k finalists
+   * @param byWording whether it keeps the best output, and avoids two that differ only in case or
+   *     punctuation
+   */
+  public record FinalChoice(BiFunction<Finalists, Integer, int[]> pick, boolean byWording) {}
 
   /** Returns the plan of a strategy that selects on the CPU and returns its whole last beam. */
   public static SelectionPlan onCpuOnly(int k, CpuSelectors selectors) {

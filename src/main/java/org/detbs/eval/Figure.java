@@ -50,7 +50,7 @@ public final class Figure {
   // tell apart.
   private static final int[] COLOURS = {
     0x777777, 0xe69f00, 0xcc79a7, 0x56b4e9, 0x0072b2, 0x000000, 0xb8ac00, 0x009e73, 0xd55e00,
-    0x882255, 0x332288, 0x44aa99
+    0x882255, 0x332288, 0x44aa99, 0xcc3311, 0x117733
   };
 
   private final List<JFreeChart> panels = new ArrayList<>();

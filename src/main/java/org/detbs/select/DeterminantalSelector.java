@@ -2,14 +2,14 @@ package org.detbs.select;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.function.DoubleConsumer;
-import org.detbs.search.HostLogits;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.DoubleConsumer;
 import java.util.function.ToDoubleBiFunction;
 import org.detbs.search.Beam;
+import org.detbs.search.HostLogits;
 import org.detbs.search.Logits;
 import org.detbs.search.Pick;
 import org.detbs.search.Prefix;
@@ -74,7 +74,8 @@ public final class DeterminantalSelector implements Selector {
     int k = search.beamSize();
     if (settings.topCandidates()) {
       return Scan.selectEach(
-          Scan.of(beams, logits, search), scan -> select(scan, nats -> pool.fillWithShortlists(scan)));
+          Scan.of(beams, logits, search),
+          scan -> select(scan, nats -> pool.fillWithShortlists(scan)));
     }
     // Only a scan in main memory stops at the floor; on a device, longer shortlists cost more.
     boolean listsAll = floor <= NARROW_FLOOR && logits instanceof HostLogits;

@@ -36,11 +36,21 @@ final class Greedy {
    * @param logTotal a candidate's log-quality is its score less this
    */
   Picks pick(int k, int size, double[] scores, double logTotal, Similarity kernel) {
+    return pick(k, size, scores, logTotal, kernel, false);
+  }
+
+  /** Does the same, except that the first pick is candidate 0. */
+  Picks pickFromFirst(int k, double[] scores, double logTotal, Similarity kernel) {
+    return pick(k, scores.length, scores, logTotal, kernel, true);
+  }
+
+  private Picks pick(
+      int k, int size, double[] scores, double logTotal, Similarity kernel, boolean fromFirst) {
     start(size, scores, logTotal, kernel);
     Picks picks = new Picks(new int[Math.min(k, size)], new double[Math.min(k, size)]);
     double value = 0;
     for (int n = 0; n < picks.candidates.length; n++) {
-      int j = best(size, scores, logTotal);
+      int j = best(fromFirst && n == 0 ? 1 : size, scores, logTotal);
       value += weight > 0 && form == Form.ADDITIVE ? Math.log(merits[j]) : merits[j];
       picks.candidates[n] = j;
       picks.values[n] = value;
@@ -67,6 +77,7 @@ final class Greedy {
     }
   }
 
+  /** Returns which of the first {@code size} candidates gains the most. */
   private int best(int size, double[] scores, double logTotal) {
     double top = Double.NEGATIVE_INFINITY;
     double tied = top;

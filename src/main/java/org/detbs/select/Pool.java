@@ -129,7 +129,8 @@ final class Pool {
       }
       Shortlist shortlist = scan.shortlist(p);
       int count = 0;
-      while (count < shortlist.tokens().length && scan.score(p, shortlist.logits()[count]) >= lowest) {
+      while (count < shortlist.tokens().length
+          && scan.score(p, shortlist.logits()[count]) >= lowest) {
         count++;
       }
       long[] order = new long[count];

@@ -148,7 +148,7 @@ class HelpDefaultsTest {
 
   /** Returns what the library's getter of that name gives, or null if it has none or it is off. */
   private static Object librarysDefault(String flag) {
-    String name = flag.replace("-", "");
+    String name = flag.equals("--choose") ? "choice" : flag.replace("-", "");
     for (Object defaults :
         List.of(DecodeOptions.defaults(), LoadOptions.defaults(), Strategy.determinantal())) {
       for (Method getter : defaults.getClass().getMethods()) {

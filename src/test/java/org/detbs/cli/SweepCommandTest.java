@@ -77,6 +77,30 @@ class SweepCommandTest {
   }
 
   @Test
+  void theReverseModelServesTheSeriesThatOversampleAndIsRefusedWithoutOne() {
+    String reverse = " --reverse-weight 1 --reverse-model " + MARIAN;
+    Run run =
+        run("sweep", "-k 2 --series beam=1 --series likeliest=0.1 --series coverage=0" + reverse);
+
+    assertThat(run.out()).as(run.err()).contains("oversampled, likeliest", "oversampled, coverage");
+    run("sweep", "-k 2" + reverse).assertRefused("without a series that oversamples");
+    run("tune", "-k 2" + reverse).assertRefused("without --oversample");
+    run("tune", "--choose coverage").assertRefused("without --oversample");
+  }
+
+  @Test
+  void tuneKeepsTheOversamplingThatItWasGiven() {
+    String given = "--oversample 4 --choose likeliest --reverse-model " + MARIAN;
+    Run tuned =
+        run(
+            "tune",
+            "-k 2 --ngram 2 --decay 1 --sentences 2 --max-loss 100 --against overlap " + given);
+
+    assertThat(tuned.out()).as(tuned.err()).endsWith(given + "\n");
+    assertThat(tuned.err()).contains(", overlap 0.");
+  }
+
+  @Test
   void aMeasureThatCannotBeTakenIsRefusedBeforeAnyWork() {
     run("sweep", "--measure bleu").assertRefused("--measure: 'bleu' is not one of minBleu");
     run("tune", "--measure accepted").assertRefused("--measure accepted needs --accepted");
@@ -101,7 +125,7 @@ class SweepCommandTest {
 
   @Test
   void aShortenedSentenceIsNamedOnceAndOneThatFailsStopsTheComparison() throws IOException {
-    Path source = Files.writeString(folder.resolve("de"), "Ja\n" + "und ".repeat(100));
+    Path source = Files.writeString(folder.resolve("de"), "Das\n" + "und ".repeat(100));
     Path reference = Files.writeString(folder.resolve("en"), "Yes\nand");
     Object[] call = {
       "tune",
@@ -117,7 +141,7 @@ class SweepCommandTest {
     };
 
     assertThat(Run.of(call).err()).contains("line 2: warning: shortened").hasLineCount(1);
-    Files.writeString(source, "Ja\n" + "x".repeat(70_000));
+    Files.writeString(source, "Das\n" + "x".repeat(70_000));
     Run.of(call).assertRefused("line 2: the line has 70000 characters");
   }
 

@@ -16,7 +16,7 @@ class KernelTablesTest {
   @CsvSource({"1, 0.5, 40", "2, 0.1, 60", "3, 0.7, 30", "4, 1, 18", "8, 0.3, 14"})
   void equalTheDefinitionAfterManyStepsWithReorderedParents(int n, double decay, int steps) {
     Random random = new Random(n);
-        int[][] strings = {{}};
+    int[][] strings = {{}};
     KernelTables tables = KernelTables.of(List.of(strings), n, decay);
     for (int step = 0; step < steps; step++) {
       int k = step + 1 == steps ? 4 : 1 + random.nextInt(6);
@@ -39,7 +39,8 @@ class KernelTablesTest {
     for (int l = 1; l <= n; l++) {
       for (int a = 0; a < strings.length; a++) {
         for (int b = 0; b < strings.length; b++) {
-          double want = Definitions.kernel(strings[a], strings[b], l, decay) / Math.pow(decay, 2 * l);
+          double want =
+              Definitions.kernel(strings[a], strings[b], l, decay) / Math.pow(decay, 2 * l);
           assertThat(tables.kernel(l, a, b)).isCloseTo(want, withinPercentage(1e-8));
           assertThat(whole.kernel(l, a, b == 1 ? 4 : b)).isCloseTo(want, withinPercentage(1e-8));
         }

@@ -137,6 +137,16 @@ public final class StrategyFlags {
     determinantal("--oversample", d -> d.withOversample(value));
   }
 
+  @Option(
+      names = "--choose",
+      paramLabel = "NAME",
+      description =
+          "How --oversample picks its k: consensus (default), likeliest for alternatives to show,"
+              + " or coverage for a reranker.")
+  void choose(Determinantal.Choice value) {
+    determinantal("--choose", d -> d.withChoice(value));
+  }
+
   @Mixin ReverseModelFlag reverseModel;
 
   @Option(
@@ -175,6 +185,7 @@ public final class StrategyFlags {
           }
         });
     requireWith("--seed", given("--seed") && name == Name.DETERMINANTAL, "--sample");
+    requireWith("--choose", given("--choose"), "--oversample");
     requireWith(ReverseModelFlag.NAME, reverseModel.isGiven(), "--oversample");
     if (given("--reverse-weight") && !reverseModel.isGiven()) {
       throw new IllegalArgumentException("--reverse-weight does not apply without --reverse-model");
