@@ -1,5 +1,6 @@
 package org.detbs.prompt;
 
+import com.hubspot.jinjava.lib.exptest.ExpTest;
 import com.hubspot.jinjava.Jinjava;
 import com.hubspot.jinjava.JinjavaConfig;
 import com.hubspot.jinjava.LegacyOverrides;
@@ -37,7 +38,7 @@ final class JinjaSandbox {
   private static final String NOW = "detbs_now";
 
   private static final Set<String> TAGS =
-      Set.of("if", "elif", "else", "for", "set", "macro", "raw", "break", "continue");
+      Set.of("if", "elif", "else", "for", "set", "macro", "break", "continue");
   private static final Set<String> FILTERS =
       Set.of(
           "capitalize",
@@ -83,15 +84,15 @@ final class JinjaSandbox {
     all.put(NOW, now);
     all.put("strftime_now", true); // Templates ask whether the function is defined.
     try {
-      RenderResult result = jinjava().renderForResult(adapted(template), all);
+      Jinjava jinjava = jinjava();
+      Set<String> tests =
+          jinjava.getGlobalContext().getAllExpTests().stream().map(ExpTest::getName).collect(Collectors.toSet());
+      String rewritten = JinjaDialect.rewrite(template, name -> restrict(jinjava, name), tests);
+      RenderResult result = jinjava.renderForResult(rewritten, all);
       for (TemplateError error : result.getErrors()) {
         if (error.getSeverity() == TemplateError.ErrorType.FATAL
             || error.getReason() != TemplateError.ErrorReason.UNKNOWN) {
-          throw stop(
-              "line "
-                  + error.getLineno()
-                  + ": "
-                  + error.getMessage().lines().findFirst().orElse(""));
+          throw stop(error);
         }
       }
       return result.getOutput();
@@ -106,14 +107,21 @@ final class JinjaSandbox {
     return new Stop(reason);
   }
 
-  /** Rewrites the few things that chat templates use and Jinjava reads otherwise than Jinja. */
-  private static String adapted(String template) {
-    return template
-        .replace("\r\n", "\n")
-        .replaceFirst("\n\\z", "")
-        .replace("[::-1]", ".reversed()")
-        .replaceAll("\\{%(-?) *generation *(-?)%}", "{%$1 if true $2%}")
-        .replaceAll("\\{%(-?) *endgeneration *(-?)%}", "{%$1 endif $2%}");
+  /** Jinjava wraps what a function throws, so a reason of ours may lie among the causes. */
+  private static Error stop(TemplateError error) {
+    for (Throwable cause = error.getException(); cause != null; cause = cause.getCause()) {
+      if (cause instanceof Stop reason) {
+        return reason;
+      }
+    }
+    return stop("line " + error.getLineno() + ": " + error.getMessage().lines().findFirst().orElse(""));
+  }
+
+  /** Makes a filter that is not listed fail, but only if the template reaches it. */
+  private static void restrict(Jinjava jinjava, String name) {
+    if (!FILTERS.contains(name)) {
+      jinjava.registerFilter(new Unsupported(name));
+    }
   }
 
   private static Jinjava jinjava() {
@@ -121,7 +129,7 @@ final class JinjaSandbox {
     Map<Context.Library, Set<String>> disabled =
         Map.of(
             Context.Library.TAG, others(stock.getAllTags(), Tag::getName, TAGS),
-            Context.Library.FILTER, others(stock.getAllFilters(), Filter::getName, FILTERS),
+            
             Context.Library.FUNCTION,
                 others(stock.getAllFunctions(), ELFunctionDefinition::getName, FUNCTIONS));
     Jinjava jinjava = new Jinjava(config(disabled));
@@ -129,6 +137,7 @@ final class JinjaSandbox {
         (name, encoding, interpreter) -> {
           throw new ResourceNotFoundException("a chat template cannot read " + name);
         });
+    stock.getAllFilters().forEach(filter -> restrict(jinjava, filter.getName()));
     jinjava.registerFilter(new PythonMethods.Replace());
     jinjava.registerFunction(
         new ELFunctionDefinition("", "raise_exception", Functions.class, "raise", String.class));
@@ -179,6 +188,19 @@ final class JinjaSandbox {
         .map(name)
         .filter(each -> !allowed.contains(each.replaceFirst("^end", "")))
         .collect(Collectors.toCollection(HashSet::new));
+  }
+
+  /** Stands in for a filter that a template may not use. Jinjava calls it by reflection. */
+  public record Unsupported(String name) implements Filter {
+    @Override
+    public String getName() {
+      return name;
+    }
+
+    @Override
+    public Object filter(Object value, JinjavaInterpreter interpreter, String... arguments) {
+      throw stop("the filter '" + name + "' is not supported");
+    }
   }
 
   /** The functions that transformers gives a template. Jinjava calls them by reflection. */
