@@ -148,7 +148,8 @@ public final class DecodeOptions implements Serializable {
             values.prompt,
             chat(),
             splitSentences()),
-        batchTokens());
+        batchTokens(),
+        new OptionsIdentity(this));
   }
 
   /** Each method throws {@link IllegalArgumentException} for a value out of range. */

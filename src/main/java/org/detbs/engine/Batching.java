@@ -59,6 +59,11 @@ record Batching(int rows, int tokens, long bytes, int lanes, boolean onGpu) {
     return new Batching(4096, 16_384, deviceBytes / 4, 2, true);
   }
 
+  /** Returns these limits for batches that one thread runs, one after another. */
+  Batching inOneLane() {
+    return new Batching(rows, tokens, bytes, 1);
+  }
+
   /** Returns these limits with a caller's budget of tokens in place of the default size. */
   Batching withTokens(int budget) {
     return new Batching(Integer.MAX_VALUE, budget, bytes, lanes, onGpu);

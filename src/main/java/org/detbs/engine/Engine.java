@@ -27,6 +27,7 @@ public final class Engine implements AutoCloseable {
   private final @Nullable LoadedModel reverse;
   private final Backend backend;
   private final Workers workers;
+  private final SmallCalls smallCalls = new SmallCalls();
   private final Meter meter = new Meter();
   private final ReadWriteLock closing = new ReentrantReadWriteLock(); // callers tokenise under it
   private boolean closed;
@@ -89,14 +90,16 @@ public final class Engine implements AutoCloseable {
           Decoding decoding =
               new Decoding(model, backend, plan, sources, reverseScores(plan, reading));
           if (!reading.splitSentences()) {
-            return start(decoding, inputs, ids, plan, results -> results);
+            boolean small = SmallCalls.isSmall(inputs, plan.selection().width());
+            return start(decoding, inputs, ids, plan, small, results -> results);
           }
           String named = plan.reading().languages().source();
           SentenceSplitter splitter =
               SentenceSplitter.forLanguage(
                   named != null ? named : model.tokenizer().sourceLanguage());
           Paragraphs paragraphs = new Paragraphs(inputs, ids, splitter, decoding, plan);
-          return start(decoding, paragraphs.sentences(), paragraphs.ids(), plan, paragraphs::join);
+          return start(
+              decoding, paragraphs.sentences(), paragraphs.ids(), plan, false, paragraphs::join);
         });
   }
 
@@ -113,7 +116,8 @@ public final class Engine implements AutoCloseable {
             .toList();
     long[] ids = LongStream.range(0, pairs.size()).toArray();
     return whileOpen(
-        () -> start(new Scoring(model, plan.reading()), pairs, ids, plan, results -> results));
+        () ->
+            start(new Scoring(model, plan.reading()), pairs, ids, plan, false, results -> results));
   }
 
   /** Returns an output token as the vocabulary spells it. */
@@ -164,15 +168,28 @@ public final class Engine implements AutoCloseable {
         : new ReverseScores(reverse, backend, meter, plan, reading);
   }
 
+  /** {@code small} says whether the window may share a batch with other calls. */
   private <I> Call start(
       Operation<I> operation,
       List<I> inputs,
       long[] ids,
       Plan plan,
+      boolean small,
       UnaryOperator<List<Decoded>> byLine) {
     Model view = model.model().sharing(operation.sharedPrompt());
     Window window = new Window(operation, view, backend, meter, inputs, ids);
-    Workers.Running running = workers.start(window.batches(backend.batching(plan)), view::close);
+    Batching batching = backend.batching(plan);
+    List<Runnable> tasks =
+        small && window.hasWork()
+            ? List.of(smallCalls.add(plan.identity(), window, batching))
+            : window.batches(batching);
+    Workers.Running running =
+        workers.start(
+            tasks,
+            () -> {
+              smallCalls.forget(window);
+              view.close();
+            });
     return new Call(running, () -> byLine.apply(window.results()));
   }
 

@@ -11,6 +11,7 @@ import org.detbs.search.Prefix;
  * @param maxLength empty if each sentence's limit follows from its own length
  * @param oneLine whether a line break ends an output
  * @param batchTokens empty if batches are sized for the device
+ * @param identity equal for two plans only if they come from the same options
  */
 public record Plan(
     int k,
@@ -25,7 +26,8 @@ public record Plan(
     boolean oneLine,
     List<String> bannedPhrases,
     Reading reading,
-    OptionalInt batchTokens) {
+    OptionalInt batchTokens,
+    Object identity) {
 
   /** Returns what orders a sentence's outputs: the log-probability after the length penalty. */
   double score(Prefix output) {

@@ -30,8 +30,7 @@ final class ReverseScores {
     windows =
         pairs ->
             new Window(scoring, reverse.model(), backend, meter, pairs, new long[pairs.size()]);
-    Batching usual = backend.batching(plan);
-    batching = new Batching(usual.rows(), usual.tokens(), usual.bytes(), 1);
+    batching = backend.batching(plan).inOneLane();
     weight = plan.selection().reverse().weight();
   }
 

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
+import java.util.function.Consumer;
 import org.detbs.search.Meter;
 import org.detbs.search.Model;
 import org.detbs.search.Outcome;
@@ -22,12 +23,13 @@ final class Window {
   private static final Logger LOG = LoggerFactory.getLogger(Window.class);
 
   /**
-   * A sentence with its place among the results.
+   * A sentence that waits for its batch.
    *
+   * @param result puts the result in its place
    * @param bytes the memory that it adds to a batch
    * @param shared about how many tokens of its prompt it shares with the others
    */
-  private record Entry(int place, Operation.Pending pending, long bytes, int shared)
+  private record Entry(Consumer<Decoded> result, Operation.Pending pending, long bytes, int shared)
       implements Batching.Sized {
     @Override
     public int tokens() {
@@ -79,9 +81,20 @@ final class Window {
 
   /** Returns the work to do, a batch at a time. */
   List<Runnable> batches(Batching batching) {
-    return batching.split(entries, operation.settings().beamSize()).stream()
+    return batches(batching, List.of(this));
+  }
+
+  /** Returns the work of several windows together. All must have this one's options. */
+  List<Runnable> batches(Batching batching, List<Window> windows) {
+    List<Entry> all = windows.stream().flatMap(window -> window.entries.stream()).toList();
+    return batching.split(all, operation.settings().beamSize()).stream()
         .<Runnable>map(batch -> () -> searchOrSplit(batch))
         .toList();
+  }
+
+  /** Returns whether any input needs a search. */
+  boolean hasWork() {
+    return !entries.isEmpty();
   }
 
   /** Returns the results, once every batch has run. */
@@ -95,7 +108,10 @@ final class Window {
     long bytes = model.bytesPerSentence(sentence, width);
     Memory.requireRoom(bytes, pending.heapBytes(), (long) width * model.vocabularySize());
     return new Entry(
-        place, pending, bytes + Memory.weigh(pending.heapBytes()), operation.sharedPrompt().length);
+        result -> results[place] = result,
+        pending,
+        bytes + Memory.weigh(pending.heapBytes()),
+        operation.sharedPrompt().length);
   }
 
   /**
@@ -112,7 +128,7 @@ final class Window {
       backend.prepareRetry(e);
       LOG.debug("a batch of {} failed", batch.size(), e);
       if (batch.size() == 1) {
-        results[batch.get(0).place()] = Decoded.failed(e);
+        batch.get(0).result().accept(Decoded.failed(e));
       } else {
         searchOrSplit(batch.subList(0, batch.size() / 2));
         searchOrSplit(batch.subList(batch.size() / 2, batch.size()));
@@ -140,12 +156,12 @@ final class Window {
         found.add(entry);
         ended.add(outcomes.get(i));
       } else {
-        results[entry.place()] = new Decoded(List.of(), entry.pending().warning(), failure);
+        entry.result().accept(new Decoded(List.of(), entry.pending().warning(), failure));
       }
     }
     List<Decoded> finished = operation.finish(found.stream().map(Entry::pending).toList(), ended);
     for (int i = 0; i < found.size(); i++) {
-      results[found.get(i).place()] = finished.get(i);
+      found.get(i).result().accept(finished.get(i));
     }
   }
 }

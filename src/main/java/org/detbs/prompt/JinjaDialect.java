@@ -7,6 +7,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+
 /**
  * Rewrites a template so that Jinjava reads it as Jinja does. Jinjava binds {@code not} and a named
  * argument's {@code =} more tightly, has no slice that reverses, does not join neighbouring string
@@ -51,7 +52,10 @@ final class JinjaDialect {
     int at = 0;
     while (opening.find(at)) {
       dialect.out.append(text, at, opening.end());
-      at = opening.group().equals("{#") ? dialect.comment(text, opening.end()) : dialect.code(text, opening.end());
+      at =
+          opening.group().equals("{#")
+              ? dialect.comment(text, opening.end())
+              : dialect.code(text, opening.end());
     }
     return dialect.out.append(text, at, text.length()).toString();
   }

@@ -1,6 +1,5 @@
 package org.detbs.prompt;
 
-import com.hubspot.jinjava.lib.exptest.ExpTest;
 import com.hubspot.jinjava.Jinjava;
 import com.hubspot.jinjava.JinjavaConfig;
 import com.hubspot.jinjava.LegacyOverrides;
@@ -9,6 +8,7 @@ import com.hubspot.jinjava.interpret.Context;
 import com.hubspot.jinjava.interpret.JinjavaInterpreter;
 import com.hubspot.jinjava.interpret.RenderResult;
 import com.hubspot.jinjava.interpret.TemplateError;
+import com.hubspot.jinjava.lib.exptest.ExpTest;
 import com.hubspot.jinjava.lib.filter.Filter;
 import com.hubspot.jinjava.lib.fn.ELFunctionDefinition;
 import com.hubspot.jinjava.lib.tag.Tag;
@@ -86,7 +86,9 @@ final class JinjaSandbox {
     try {
       Jinjava jinjava = jinjava();
       Set<String> tests =
-          jinjava.getGlobalContext().getAllExpTests().stream().map(ExpTest::getName).collect(Collectors.toSet());
+          jinjava.getGlobalContext().getAllExpTests().stream()
+              .map(ExpTest::getName)
+              .collect(Collectors.toSet());
       String rewritten = JinjaDialect.rewrite(template, name -> restrict(jinjava, name), tests);
       RenderResult result = jinjava.renderForResult(rewritten, all);
       for (TemplateError error : result.getErrors()) {
@@ -114,7 +116,8 @@ final class JinjaSandbox {
         return reason;
       }
     }
-    return stop("line " + error.getLineno() + ": " + error.getMessage().lines().findFirst().orElse(""));
+    return stop(
+        "line " + error.getLineno() + ": " + error.getMessage().lines().findFirst().orElse(""));
   }
 
   /** Makes a filter that is not listed fail, but only if the template reaches it. */
@@ -129,7 +132,6 @@ final class JinjaSandbox {
     Map<Context.Library, Set<String>> disabled =
         Map.of(
             Context.Library.TAG, others(stock.getAllTags(), Tag::getName, TAGS),
-            
             Context.Library.FUNCTION,
                 others(stock.getAllFunctions(), ELFunctionDefinition::getName, FUNCTIONS));
     Jinjava jinjava = new Jinjava(config(disabled));

@@ -1,8 +1,12 @@
 package org.detbs.prompt;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.LocalDateTime;
 import java.util.List;
 import java.util.Map;
 import org.detbs.checkpoint.io.JsonFile;
@@ -10,9 +14,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.time.LocalDateTime;
 
 class ChatTemplateTest {
   private static final Path FOLDER = Path.of("src/test/resources/chat-templates");
@@ -20,7 +21,8 @@ class ChatTemplateTest {
   private static String rendered(String source) {
     Map<String, String> tokens = Map.of("bos_token", "<s>", "eos_token", "</s>");
     ChatTemplate template =
-        new ChatTemplate(Path.of("chat_template.jinja"), source, tokens, LocalDateTime.of(2024, 7, 6, 0, 0));
+        new ChatTemplate(
+            Path.of("chat_template.jinja"), source, tokens, LocalDateTime.of(2024, 7, 6, 0, 0));
     return String.join("TEXT", template.asUserTurn(List.of("Say {{ x }}: ", " ")));
   }
 
@@ -52,13 +54,16 @@ class ChatTemplateTest {
         "'not a' | length == 5 § yes",
       })
   void aConditionIsReadAsJinjaReadsIt(String condition, String expected) {
-    assertThat(rendered("{% if " + condition + " %}yes{% else %}no{% endif %}{{ messages[0].content }}"))
+    assertThat(
+            rendered(
+                "{% if " + condition + " %}yes{% else %}no{% endif %}{{ messages[0].content }}"))
         .startsWith(expected + "Say");
   }
 
   @Test
   void aTemplateSeesTheDate() {
-    assertThat(rendered("{{ strftime_now('%d %b %Y') }}{{ messages[0].content }}")).startsWith("06 Jul 2024Say");
+    assertThat(rendered("{{ strftime_now('%d %b %Y') }}{{ messages[0].content }}"))
+        .startsWith("06 Jul 2024Say");
   }
 
   @ParameterizedTest
@@ -88,7 +93,12 @@ class ChatTemplateTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"{{ messages[0].content | upper }}", "{{ messages[0].content | tojson }}", "Hello"})
+  @ValueSource(
+      strings = {
+        "{{ messages[0].content | upper }}",
+        "{{ messages[0].content | tojson }}",
+        "Hello"
+      })
   void aTemplateThatChangesOrDropsTheSentenceIsRefused(String source) {
     assertThatThrownBy(() -> rendered(source)).hasMessageContaining("as it stands");
   }
