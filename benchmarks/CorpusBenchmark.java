@@ -1,6 +1,7 @@
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -9,6 +10,8 @@ import java.util.Locale;
 import java.util.OptionalInt;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
@@ -23,9 +26,13 @@ final class CorpusBenchmark {
   private static final int LOADS = 100;
 
   /** Leaks come before the large batches, whose freed memory would hide them. */
-  private static final List<String> PARTS = List.of("growth", "leaks", "tiny", "demo");
+  private static final List<String> PARTS = List.of("growth", "tables", "leaks", "tiny", "demo");
 
-  private record Cost(double seconds, double peakMib) {}
+  private static final String RELEASE = "release=";
+  private static final Pattern RATE = Pattern.compile("([0-9.]+) a second: ");
+
+  /** {@code rate} is the lines a second in the run's own summary, which leaves out starting up. */
+  private record Cost(double seconds, double peakMib, double rate) {}
 
   private final Path model;
   private final List<String> sentences;
@@ -48,9 +55,11 @@ final class CorpusBenchmark {
     List<String> parts = args.length > 1 ? List.of(args).subList(1, args.length) : PARTS;
     if (args.length == 0
         || !Files.exists(Path.of(args[0], "test.de"))
-        || !PARTS.containsAll(parts)) {
+        || !parts.stream().allMatch(part -> PARTS.contains(part) || part.startsWith(RELEASE))) {
       System.err.println(
-          "usage: benchmarks/corpus FOLDER_WITH_test.de [" + String.join("|", PARTS) + "]...");
+          "usage: benchmarks/corpus FOLDER_WITH_test.de ["
+              + String.join("|", PARTS)
+              + "|release=CHECKOUT]...");
       System.exit(2);
     }
     Path folder = Files.createTempDirectory("detbs");
@@ -70,7 +79,13 @@ final class CorpusBenchmark {
           case "growth" -> tiny.growth(SMALL, LARGE);
           case "tiny" -> tiny.overhead(SMALL, SMALL);
           case "demo" -> demo.overhead(200, 2300); // more than one window
-          default -> tiny.leaks();
+          case "tables" -> tiny.tables(SMALL, LARGE);
+          case "leaks" -> tiny.leaks();
+          default -> {
+            Path other = Path.of(part.substring(RELEASE.length())).toAbsolutePath();
+            tiny.against(other, 15_000);
+            demo.against(other, 1000);
+          }
         }
       }
     } finally {
@@ -81,9 +96,9 @@ final class CorpusBenchmark {
 
   /** Runs the launcher as a user would. The time of a one-line run counts as starting up. */
   private void growth(int small, int large) throws IOException, InterruptedException {
-    double start = launch(1).seconds();
-    Cost few = launch(small);
-    Cost many = launch(large);
+    double start = launch(HOME, call(1)).seconds();
+    Cost few = launch(HOME, call(small));
+    Cost many = launch(HOME, call(large));
     print("starting up: %.1f s", start);
     print("%,d lines: %.1f s, peak resident %.0f MiB", small, few.seconds(), few.peakMib());
     print("%,d lines: %.1f s, peak resident %.0f MiB", large, many.seconds(), many.peakMib());
@@ -91,6 +106,34 @@ final class CorpusBenchmark {
         "large over small: peak memory %.3f, time a line after starting up %.3f",
         many.peakMib() / few.peakMib(),
         (many.seconds() - start) / large / ((few.seconds() - start) / small));
+  }
+
+  /** Each row has a wide second field, so that keeping rows in memory would show. */
+  private void tables(int small, int large) throws IOException, InterruptedException {
+    for (String format : List.of("csv", "json")) {
+      double few = launch(HOME, tableCall(format, small)).peakMib();
+      double many = launch(HOME, tableCall(format, large)).peakMib();
+      print(
+          "%s: peak resident %.0f MiB at %,d rows, %.0f MiB at %,d; large over small: %.3f",
+          format, few, small, many, large, many / few);
+    }
+  }
+
+  /** Runs two built checkouts in the order A B B A, twice, so that a drift favours neither. */
+  private void against(Path other, int count) throws IOException, InterruptedException {
+    List<Double> ours = new ArrayList<>();
+    List<Double> theirs = new ArrayList<>();
+    for (char turn : "ABBAABBA".toCharArray()) {
+      (turn == 'A' ? ours : theirs).add(launch(turn == 'A' ? HOME : other, call(count)).rate());
+    }
+    print(
+        "%s, %,d plain lines a second: %s here, %s there; ratio of the medians: %.3f",
+        model.getFileName(), count, ours, theirs, median(ours) / median(theirs));
+  }
+
+  private static double median(List<Double> values) {
+    List<Double> sorted = values.stream().sorted().toList();
+    return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
   }
 
   /** The job runs first and last, so that a drift in the machine's speed favours neither side. */
@@ -113,7 +156,8 @@ final class CorpusBenchmark {
 
   /** Returns the seconds of the whole command, within this JVM. */
   private double fileToFile(int count) throws IOException {
-    String[] call = call(count).toArray(String[]::new);
+    String[] call =
+        Stream.concat(call(count).stream(), Stream.of("--quiet")).toArray(String[]::new);
     Console console =
         new Console(
             InputStream.nullInputStream(),
@@ -153,11 +197,12 @@ final class CorpusBenchmark {
     }
   }
 
-  private Cost launch(int count) throws IOException, InterruptedException {
-    List<String> command = new ArrayList<>(List.of(HOME.resolve("detbs").toString()));
-    command.addAll(call(count));
+  private Cost launch(Path checkout, List<String> call) throws IOException, InterruptedException {
+    List<String> command = new ArrayList<>(List.of(checkout.resolve("detbs").toString()));
+    command.addAll(call);
+    Path log = folder.resolve("log");
     long started = System.nanoTime();
-    Process process = new ProcessBuilder(command).inheritIO().start();
+    Process process = new ProcessBuilder(command).inheritIO().redirectError(log.toFile()).start();
     long peakKib = 0;
     while (!process.waitFor(50, TimeUnit.MILLISECONDS)) {
       try {
@@ -166,17 +211,46 @@ final class CorpusBenchmark {
         process.waitFor();
       }
     }
-    requireDone(process.exitValue());
-    return new Cost(secondsSince(started), peakKib / 1024.0);
+    double seconds = secondsSince(started);
+    Matcher rate = RATE.matcher(Files.readString(log));
+    if (process.exitValue() != 0 || !rate.find()) {
+      throw new IllegalStateException("decode failed: " + Files.readString(log));
+    }
+    return new Cost(seconds, peakKib / 1024.0, Double.parseDouble(rate.group(1)));
   }
 
   /** Writes an input, and returns the arguments that decode it. */
   private List<String> call(int count) throws IOException {
     clear(folder);
-    Path input = Files.write(folder.resolve("in.txt"), lines(count));
+    return call(Files.write(folder.resolve("in.txt"), lines(count)));
+  }
+
+  /** The same for a CSV file with line breaks in its cells, or a JSON array on a single line. */
+  private List<String> tableCall(String format, int count) throws IOException {
+    clear(folder);
+    Path input = folder.resolve("in." + format);
+    boolean csv = format.equals("csv");
+    String note = "a, b ".repeat(100);
+    try (Writer out = Files.newBufferedWriter(input)) {
+      String before = csv ? "text,note\n" : "[";
+      for (String line : lines(count)) {
+        String text = line.replace("\"", "");
+        out.write(before);
+        out.write(
+            (csv ? "\"%s\",\"%s\n\"" : "{\"text\":\"%s\",\"note\":\"%s\"}").formatted(text, note));
+        before = csv ? "\n" : ",";
+      }
+      out.write(csv ? "\n" : "]");
+    }
+    return call(input, "--field=text", "-k1");
+  }
+
+  private List<String> call(Path input, String... more) {
     Stream<Object> call =
-        Stream.of("decode", "-m", model, input, "-o", folder.resolve("out.jsonl"), "--quiet");
-    return Stream.concat(call.map(Object::toString), flags.stream()).toList();
+        Stream.of("decode", "-m", model, input, "-o", folder.resolve("out.jsonl"));
+    return Stream.of(call.map(Object::toString), flags.stream(), Stream.of(more))
+        .flatMap(part -> part)
+        .toList();
   }
 
   private List<String> lines(int count) {

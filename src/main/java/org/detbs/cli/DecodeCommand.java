@@ -13,14 +13,16 @@ import org.detbs.cli.flags.EncodingFlag;
 import org.detbs.cli.flags.Flags;
 import org.detbs.cli.flags.InputFlags;
 import org.detbs.cli.flags.ModelFlags;
+import org.detbs.cli.flags.PrefixFlags;
 import org.detbs.cli.progress.Console;
 import org.detbs.corpus.WindowProcessor;
 import org.detbs.corpus.format.Format;
 import org.detbs.corpus.format.OutputFormat;
 import org.detbs.corpus.input.Input;
 import org.detbs.corpus.input.Layout;
-import org.detbs.corpus.input.Line;
 import org.detbs.corpus.input.Lines;
+import org.detbs.corpus.input.Pairs;
+import org.detbs.corpus.input.PrefixField;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -46,6 +48,7 @@ final class DecodeCommand implements Callable<Integer> {
   @Mixin ModelFlags model;
   @Mixin DecodeFlags decoding;
   @Mixin InputFlags fields;
+  @Mixin PrefixFlags prefixes;
   @Mixin EncodingFlag encoding;
 
   @Option(
@@ -69,18 +72,45 @@ final class DecodeCommand implements Callable<Integer> {
     DecodeOptions options = Flags.checked(command, this::options);
     Layout layout = Flags.checked(command, () -> fields.layout(file));
     Input input = EncodingFlag.input(file, encoding.charset, layout, console);
-    WindowProcessor<Line> task = WindowProcessor.decoding(options, writer(options.beamSize()));
+    Format writer = writer(options.beamSize());
+    if (prefixes.file != null) {
+      Input starts = encoding.sentences(prefixes.file, console);
+      input.requireApartFrom(starts, "the input and the prefixes");
+      try (CorpusRunner run = runner(input, starts);
+          Lines lines = input.open();
+          Lines startLines = starts.open()) {
+        WindowProcessor<Pairs.Pair> task = WindowProcessor.decodingFromPrefixes(options, writer);
+        return run.run(task, new Pairs(lines, startLines), options, implied(options));
+      }
+    } else if (prefixes.field != null) {
+      PrefixField.check(input, prefixes.field);
+      try (CorpusRunner run = runner(input);
+          Lines lines = input.open()) {
+        WindowProcessor<Pairs.Pair> task = WindowProcessor.decodingFromPrefixes(options, writer);
+        return run.run(task, new PrefixField(lines, prefixes.field), options, implied(options));
+      }
+    }
+    try (CorpusRunner run = runner(input);
+        Lines lines = input.open()) {
+      return run.run(WindowProcessor.decoding(options, writer), lines, options, implied(options));
+    }
+  }
+
+  private CorpusRunner runner(Input... inputs) throws IOException {
+    return new CorpusRunner(command, console, model, corpus, List.of(inputs));
+  }
+
+  /** Returns the settings that a resumed run must share with this one, defaults included. */
+  private Map<String, String> implied(DecodeOptions options) {
     Map<String, String> implied = SettingsRecorder.implied(options);
     implied.put("--strategy", Choices.spell(decoding.strategy.name));
     implied.put("--seed", String.valueOf(decoding.strategy.seed));
     implied.put("--format", Choices.spell(outputFormat()));
-    try (CorpusRunner run = new CorpusRunner(command, console, model, corpus, List.of(input));
-        Lines lines = input.open()) {
-      return run.run(task, lines, options, implied);
-    }
+    return implied;
   }
 
   private DecodeOptions options() {
+    prefixes.check(fields);
     OutputFormat.Tokens tokens = outputFormat().tokens();
     if (decoding.tokens && tokens == OutputFormat.Tokens.NEVER) {
       throw new IllegalArgumentException(

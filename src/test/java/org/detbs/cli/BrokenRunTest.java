@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.detbs.Fixtures;
 import org.detbs.corpus.input.Input;
@@ -72,6 +73,60 @@ class BrokenRunTest {
     assertThat(last.status()).isEqualTo(3);
     assertThat(output).hasSameBinaryContentAs(whole);
     assertThat(lines(output)).hasSize(LINES);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"csv", "json", "txt"})
+  void tablesArraysAndPrefixesResumeAfterAKill(String kind) throws Exception {
+    Path in = folder.resolve("records." + kind);
+    List<String> records = new ArrayList<>();
+    List<String> prefixes = new ArrayList<>();
+    for (int i = 0; i < LINES; i++) {
+      String text = i % 40 == 0 ? "Ja. Nein " + i + ".\nGut" : "";
+      prefixes.add(i % 80 == 0 ? "the" : "");
+      records.add(
+          switch (kind) {
+            case "csv" -> (i == 5 ? "\"open" : "\"" + text + "\";") + prefixes.get(i);
+            case "json" -> "{\"text\":\"" + text.replace("\n", "\\n") + "\"}";
+            default -> text.replace('\n', ' ');
+          });
+    }
+    Files.writeString(
+        in,
+        switch (kind) {
+          case "csv" -> "Titel\r\ntext;start\r\n" + String.join("\r\n", records);
+          case "json" -> "[" + String.join(",", records) + "]";
+          default -> String.join("\r", records) + "\r";
+        });
+    List<Object> flags =
+        switch (kind) {
+          case "csv" -> List.of("--field=text", "--prefix-field=start", "--split-sentences");
+          case "json" -> List.of("--field=text");
+          default -> List.of("--prefixes", Files.write(folder.resolve("prefixes"), prefixes));
+        };
+    Function<Path, Object[]> call =
+        out ->
+            Stream.concat(
+                    Stream.of(
+                        "decode", "-m", MARIAN, in, "-k2", "--max-length=6", "--resume", "-o", out),
+                    flags.stream())
+                .toArray();
+    Path whole = folder.resolve("whole " + kind + ".jsonl");
+    Path output = folder.resolve("killed " + kind + ".jsonl");
+    String counts = Run.of(call.apply(whole)).err().replaceAll("(?s).* a second: ", "");
+
+    try (Child child = Child.start(List.of(), call.apply(output))) {
+      while (size(output) < size(whole) / 6 && child.process().isAlive()) {
+        Thread.sleep(1);
+      }
+      assertThat(child.process().destroyForcibly().waitFor()).isEqualTo(KILLED);
+    }
+    assertThat(size(output)).isLessThan(size(whole));
+    Run last = Run.of(call.apply(output));
+
+    assertThat(last.err()).contains("resuming after line", "30,000 lines").endsWith(counts);
+    assertThat(counts).contains(kind.equals("csv") ? " 1 failed" : " 0 failed");
+    assertThat(output).hasSameBinaryContentAs(whole);
   }
 
   @ParameterizedTest
@@ -158,7 +213,7 @@ class BrokenRunTest {
       in.append("Nein\n").flush();
 
       Run run = child.await();
-      assertThat(run.err().lines()).allMatch(line -> line.contains("Picked up"));
+      assertThat(run.err().lines()).allMatch(line -> line.matches(".*(Picked up|cannot read).*"));
       assertThat(run.status()).isZero();
     }
   }

@@ -76,6 +76,13 @@ public final class Input {
     }
   }
 
+  /** Refuses a second input that is the same pipe as this one; {@code roles} names the two. */
+  public void requireApartFrom(Input other, String roles) {
+    if (!isFile() && path.equals(other.path)) {
+      throw new InputException(name() + " cannot be both " + roles + "; name a file for one");
+    }
+  }
+
   /** Returns what a record's {@link Line#number} counts: "line" or "element". */
   public String unit() {
     return layout.unit();

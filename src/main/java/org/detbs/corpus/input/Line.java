@@ -49,7 +49,8 @@ public record Line(
     return text;
   }
 
-  Line failed(String reason) {
+  /** Returns this record with an error, so that the model is not given it. */
+  public Line failed(String reason) {
     return new Line(number, text, fields, reason, size);
   }
 
