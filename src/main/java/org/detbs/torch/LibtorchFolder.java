@@ -31,6 +31,9 @@ record LibtorchFolder(Path path) {
   private static final Pattern OPENED_LATER =
       Pattern.compile("lib(nvrtc|cublas|cudnn|caffe2_nvrtc).*");
 
+  // Where pip puts NVRTC, seen from the lib folder of PyTorch's wheel.
+  private static final String NVRTC_OF_WHEEL = "../../nvidia/cuda_nvrtc/lib/libnvrtc.so.12";
+
   private static final Pattern VERSION =
       Pattern.compile("(?m)^(?:__version__ = ')?(\\d+\\.\\d+\\.\\d+)");
 
@@ -86,6 +89,10 @@ record LibtorchFolder(Path path) {
           skipped(library, e);
         }
       }
+    }
+    Path ofWheel = path.resolve(NVRTC_OF_WHEEL).normalize();
+    if (Files.exists(ofWheel)) {
+      optional.add(ofWheel);
     }
     Optional<String> conflict =
         LoadedLibraries.conflict(Stream.concat(required.stream(), optional.stream()).toList());
