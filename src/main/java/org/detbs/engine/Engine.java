@@ -49,6 +49,11 @@ public final class Engine implements AutoCloseable {
    */
   public static Engine load(
       Path checkpoint, @Nullable Path reverse, ReadOptions reading, Hardware hardware) {
+    return LoadingThread.run(() -> loadHere(checkpoint, reverse, reading, hardware));
+  }
+
+  private static Engine loadHere(
+      Path checkpoint, @Nullable Path reverse, ReadOptions reading, Hardware hardware) {
     Backend backend = Backend.choose(hardware);
     Scope loaded = new Scope();
     try {

@@ -45,6 +45,7 @@ record LoadedModel(
     try {
       Checkpoint checkpoint = Checkpoints.read(path, options);
       try {
+        Torch.useThreads(backend.threads());
         return new LoadedModel(
             Networks.load(checkpoint.network(), checkpoint.tokens().pad(), backend.compute()),
             checkpoint.tokenizer(),
