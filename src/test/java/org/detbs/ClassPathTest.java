@@ -22,18 +22,24 @@ class ClassPathTest {
 
   @ParameterizedTest
   @CsvSource({
-    "ai/djl/engine/api.properties,  djl_version=0.31.1,       ai.djl:api 0.31.1",
     "pytorch-engine.properties,     djl_version=0.33.0,       pytorch-engine 0.33.0",
     "jnilib/pytorch.properties,     jni_version=2.5.1-0.36.0, pytorch-jni 2.5.1-0.36.0",
     "native/lib/pytorch.properties, version=2.5.1-20241113,   pytorch-native 2.5.1",
   })
   void anotherVersionIsNamedWithThoseToUse(String file, String content, String named)
       throws IOException {
-    Files.createDirectories(first.resolve(file).getParent());
-    Files.writeString(first.resolve(file), content);
+    putFirst(file, content);
 
     assertThat(refusalInNewClassLoader())
         .contains(named, "use 0.36.0, 0.36.0, 2.7.1-0.36.0 and 2.7.1");
+  }
+
+  @Test
+  void anotherApiIsNamedWhenItsClassesDoNotLink() throws IOException {
+    putFirst("ai/djl/engine/api.properties", "djl_version=0.12.0");
+    putFirst("ai/djl/util/Platform.class", "not the class that the other jars expect");
+
+    assertThat(refusalInNewClassLoader()).contains("ai.djl:api 0.12.0", "use 0.36.0");
   }
 
   @Test
@@ -42,6 +48,11 @@ class ClassPathTest {
       assertThat(refusalInNewClassLoader()).contains("another class loader", "share");
       assertThat(decoder.score(List.of("Hallo"), List.of("Hello")).get(0).logProb()).isNegative();
     }
+  }
+
+  private void putFirst(String file, String content) throws IOException {
+    Files.createDirectories(first.resolve(file).getParent());
+    Files.writeString(first.resolve(file), content);
   }
 
   private String refusalInNewClassLoader() throws IOException {

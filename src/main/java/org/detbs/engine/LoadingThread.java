@@ -53,7 +53,7 @@ final class LoadingThread {
     } catch (Torch.Unavailable e) {
       throw new Refusal(String.valueOf(e.getMessage()), e);
     } catch (RuntimeException | LinkageError e) {
-      String message = LoadFailure.ofSecondClassLoader(e).orElse(null);
+      String message = LoadFailure.ofClassPath(e).orElse(null);
       if (message != null) {
         throw new Refusal(message, e);
       }

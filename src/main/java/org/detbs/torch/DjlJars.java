@@ -7,7 +7,6 @@ import java.net.URL;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +19,7 @@ record DjlJars(ClassLoader loader) {
 
   static final String LIBTORCH = "2.7.1";
 
+  private static final String ENGINE = "pytorch-engine.properties";
   private static final String NATIVE = "native/lib/pytorch.properties";
 
   /** Returns the jars that detbs's own classes see. */
@@ -51,33 +51,48 @@ record DjlJars(ClassLoader loader) {
   }
 
   /**
-   * Returns what is wrong with the versions, if anything. libtorch must be ours, which the native
-   * passes and the TorchScript are written for. DJL may be another, if its three jars agree.
+   * Returns whether libtorch is the version that the native passes and the TorchScript are written
+   * for, and DJL's JNI library is made for it and for DJL's engine. DJL's version may be another.
    */
-  Optional<String> mismatch() {
-    String api = value("ai/djl/engine/api.properties", "djl_version");
-    String engine = value("pytorch-engine.properties", "djl_version");
-    String jni = value("jnilib/pytorch.properties", "jni_version");
+  boolean canWork() {
     String bundled = value(NATIVE, "version");
-    String libtorch =
-        bundled == null ? value("pytorch-engine.properties", "pytorch_version") : bundled;
-    if (engine != null
-        && (api == null || api.equals(engine))
-        && (jni == null || jni.equals(LIBTORCH + "-" + engine))
-        && isOurLibtorch(libtorch)) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        ("detbs needs libtorch " + LIBTORCH + " and one version of DJL, but the class path has")
-            + (" ai.djl:api " + shown(api) + ", pytorch-engine " + shown(engine))
-            + (", pytorch-jni " + shown(jni) + " and pytorch-native " + shown(bundled))
-            + ("; use " + DJL + ", " + DJL + ", " + LIBTORCH + "-" + DJL + " and " + LIBTORCH)
-            + " ('mvn dependency:tree -Dverbose' shows what brings the others)");
+    return engine() != null
+        && (jni() == null || (LIBTORCH + "-" + engine()).equals(jni())) // DJL can download it
+        && isOurLibtorch(bundled == null ? value(ENGINE, "pytorch_version") : bundled);
+  }
+
+  /** Returns whether DJL is the version that detbs is tested with. */
+  boolean isTestedVersion() {
+    return DJL.equals(api()) && DJL.equals(engine());
+  }
+
+  /** Returns a message with the versions that are there, and those to use. */
+  String advice() {
+    return "the versions of DJL and libtorch do not fit detbs: the class path has"
+        + (" ai.djl:api " + shown(api()) + ", pytorch-engine " + shown(engine()))
+        + (", pytorch-jni "
+            + shown(jni())
+            + " and pytorch-native "
+            + shown(value(NATIVE, "version")))
+        + ("; use " + DJL + ", " + DJL + ", " + LIBTORCH + "-" + DJL + " and " + LIBTORCH)
+        + " ('mvn dependency:tree -Dverbose' shows what brings the others)";
   }
 
   /** Takes a version such as 2.7.1 or 2.7.1-20250812. */
   static boolean isOurLibtorch(@Nullable String version) {
     return (version + "-").startsWith(LIBTORCH + "-");
+  }
+
+  private @Nullable String api() {
+    return value("ai/djl/engine/api.properties", "djl_version");
+  }
+
+  private @Nullable String engine() {
+    return value(ENGINE, "djl_version");
+  }
+
+  private @Nullable String jni() {
+    return value("jnilib/pytorch.properties", "jni_version");
   }
 
   private static String shown(@Nullable String version) {

@@ -8,8 +8,24 @@ import java.util.stream.Stream;
 public final class LoadFailure {
   private LoadFailure() {}
 
-  /** Returns the explanation if the cause is that another class loader has the library. */
-  public static Optional<String> ofSecondClassLoader(Throwable failure) {
+  /** Returns the explanation if the cause lies in the application's class path or class loaders. */
+  public static Optional<String> ofClassPath(Throwable failure) {
+    return ofSecondClassLoader(failure).or(() -> ofOtherVersion(failure));
+  }
+
+  /** Another version of DJL often works, so it is blamed only for classes that do not link. */
+  private static Optional<String> ofOtherVersion(Throwable failure) {
+    DjlJars jars = DjlJars.ours();
+    return causes(failure)
+        .filter(cause -> cause instanceof LinkageError)
+        .reduce((outer, inner) -> inner)
+        .filter(cause -> !(cause instanceof UnsatisfiedLinkError))
+        .filter(cause -> !(cause instanceof ExceptionInInitializerError))
+        .filter(cause -> !jars.isTestedVersion())
+        .map(cause -> jars.advice() + "; loading failed with " + cause);
+  }
+
+  private static Optional<String> ofSecondClassLoader(Throwable failure) {
     return causes(failure)
         .filter(cause -> cause instanceof UnsatisfiedLinkError)
         .map(cause -> String.valueOf(cause.getMessage()))
@@ -31,7 +47,7 @@ public final class LoadFailure {
             .anyMatch(e -> String.valueOf(e.getMessage()).matches("Failed to (download|save) .*"));
     String reason =
         root instanceof UnsatisfiedLinkError ? String.valueOf(root.getMessage()) : root.toString();
-    return ofSecondClassLoader(failure)
+    return ofClassPath(failure)
         .orElse(
             (subject + " cannot be " + (download ? "downloaded" : "loaded"))
                 + (" (" + reason.lines().findFirst().orElse("") + "); " + advice));

@@ -102,9 +102,8 @@ final class Startup {
     if (engine != null) {
       return;
     }
-    Optional<String> mismatch = JARS.mismatch();
-    if (mismatch.isPresent()) {
-      throw new Unavailable(mismatch.get(), null);
+    if (!JARS.canWork()) {
+      throw new Unavailable(JARS.advice(), null);
     }
     String version = setting(VERSION);
     if (version != null && !DjlJars.isOurLibtorch(version)) {
