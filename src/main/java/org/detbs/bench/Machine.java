@@ -1,7 +1,11 @@
 package org.detbs.bench;
 
+import org.slf4j.LoggerFactory;
 import static org.detbs.torch.ProcFiles.field;
 
+import com.sun.jna.NativeLibrary;
+import com.sun.jna.Platform;
+import org.detbs.torch.CudaCache;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -9,6 +13,9 @@ import java.util.Optional;
 
 /** What the operating system says of the hardware and of this process. Linux says the most. */
 public final class Machine {
+  /** Java's serial collector gives back an unneeded heap in steps, over this many collections. */
+  private static final int COLLECTIONS_TO_SHRINK = 4;
+
   private Machine() {}
 
   public static String processor() {
@@ -21,7 +28,27 @@ public final class Machine {
     return name + ", " + Runtime.getRuntime().availableProcessors() + " cores";
   }
 
-  /** Starts the peak anew from the memory now in use, and returns whether that was possible. */
+  /**
+   * Gives back the memory that earlier work has freed but that Java, glibc and libtorch's CUDA
+   * allocator keep for reuse. It would otherwise count in the next setting's peak.
+   */
+  public static void releaseIdleMemory(boolean onGpu) {
+    for (int i = 0; i < COLLECTIONS_TO_SHRINK; i++) {
+      System.gc();
+    }
+    if (onGpu) {
+      CudaCache.empty();
+    }
+    try {
+      if (Platform.isLinux()) {
+        NativeLibrary.getProcess().getFunction("malloc_trim").invokeInt(new Object[] {0L});
+      }
+    } catch (LinkageError e) {
+      LoggerFactory.getLogger(Machine.class).debug("this C library has no malloc_trim", e);
+    }
+  }
+
+  /** Resets the recorded peak to the memory now in use, and returns whether that was possible. */
   static boolean resetPeakMemory() {
     try {
       Files.writeString(Path.of("/proc/self/clear_refs"), "5");

@@ -1,5 +1,6 @@
 package org.detbs.bench;
 
+import org.detbs.cuda.PeakMemory;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -14,10 +15,11 @@ import org.jspecify.annotations.Nullable;
  * One setting's throughput, from text to text. Rates come from the median of the repeats.
  *
  * @param seconds of each repeat
- * @param spread the slowest repeat less the fastest, over the median
+ * @param spread the slowest repeat's time minus the fastest's, divided by the median
  * @param tokensPerSecond over all k outputs
  * @param selectionShare of the time in the search; the rest is the model's
  * @param peakMemoryBytes resident in the process, or null where the system does not say
+ * @param peakDeviceMemoryBytes in use on the model's GPU, by any process; null on the CPU
  */
 public record Measurement(
     int sentences,
@@ -27,10 +29,13 @@ public record Measurement(
     double tokensPerSecond,
     long modelRows,
     double selectionShare,
-    @Nullable Long peakMemoryBytes) {
+    @Nullable Long peakMemoryBytes,
+    @Nullable Long peakDeviceMemoryBytes) {
+  private static final String CUDA = "cuda:";
 
   /**
-   * Decodes the sentences {@code repeats} times, and shows each result to {@code seen}, untimed.
+   * Decodes the sentences {@code repeats} times. Each result is passed to {@code seen}, outside the
+   * timed part.
    *
    * @throws IllegalArgumentException if a sentence fails, which would flatter the figures
    */
@@ -41,6 +46,7 @@ public record Measurement(
       int repeats,
       Consumer<Translation> seen) {
     boolean peakIsOwn = Machine.resetPeakMemory();
+    takeDevicePeak(decoder);
     Statistics before = decoder.statistics();
     double[] seconds = new double[repeats];
     long tokens = 0;
@@ -64,7 +70,17 @@ public record Measurement(
         tokens / median,
         (after.modelRows() - before.modelRows()) / repeats,
         selection / Math.max(1, model + selection),
-        peakIsOwn ? Machine.peakMemoryBytes().orElse(null) : null);
+        peakIsOwn ? Machine.peakMemoryBytes().orElse(null) : null,
+        takeDevicePeak(decoder));
+  }
+
+  /** Returns the peak on the decoder's GPU since the last call, or null on the CPU. */
+  private static @Nullable Long takeDevicePeak(Decoder decoder) {
+    if (!decoder.device().startsWith(CUDA)) {
+      return null;
+    }
+    int ordinal = Integer.parseInt(decoder.device().substring(CUDA.length()));
+    return PeakMemory.takeAndReset(ordinal).orElse(null);
   }
 
   private static long tokens(Translation result) {

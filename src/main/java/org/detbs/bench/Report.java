@@ -11,11 +11,12 @@ public record Report(boolean jsonl, String hardware, String model) {
   private static final Gson GSON =
       new GsonBuilder().serializeNulls().disableHtmlEscaping().create();
   private static final String ROW = "%-9s %-10s %-13s %4s %7s %11s %7s %10s %6s %9s %9s";
+  private static final String GPU_COLUMN = " %8s";
 
   /**
    * What was measured.
    *
-   * @param backend what the device and the selector came to
+   * @param backend the device and the selector that were actually used
    * @param batchTokens null for the default
    */
   public record Setting(
@@ -26,7 +27,8 @@ public record Report(boolean jsonl, String hardware, String model) {
       int k,
       @Nullable Integer batchTokens) {}
 
-  public String heading() {
+  /** Returns what comes before the first row. On a GPU the table has a column for its memory. */
+  public String heading(Measurement first) {
     if (jsonl) {
       return "";
     }
@@ -43,7 +45,10 @@ public record Report(boolean jsonl, String hardware, String model) {
       "selection",
       "peak MB"
     };
-    return "hardware: " + hardware + "\nmodel: " + model + "\n\n" + format(ROW, columns) + "\n";
+    return ("hardware: " + hardware + "\nmodel: " + model + "\n\n")
+        + format(ROW, columns)
+        + (first.peakDeviceMemoryBytes() == null ? "" : format(GPU_COLUMN, "GPU MB"))
+        + "\n";
   }
 
   public String row(Setting setting, Measurement measured) {
@@ -56,6 +61,7 @@ public record Report(boolean jsonl, String hardware, String model) {
       return json + "\n";
     }
     Long peak = measured.peakMemoryBytes();
+    Long devicePeak = measured.peakDeviceMemoryBytes();
     return format(
             ROW,
             setting.precision(),
@@ -69,6 +75,7 @@ public record Report(boolean jsonl, String hardware, String model) {
             percent(1 - measured.selectionShare()),
             percent(measured.selectionShare()),
             peak == null ? "-" : peak / 1_000_000)
+        + (devicePeak == null ? "" : format(GPU_COLUMN, devicePeak / 1_000_000))
         + "\n";
   }
 

@@ -193,7 +193,7 @@ final class BenchCommand implements Callable<Integer> {
           messages.tell(console, "using " + decoder.description());
           for (Search search : searches) {
             Measurement measured = Flags.checked(command, () -> take(decoder, sentences, search));
-            String heading = out == null ? report.heading() : "";
+            String heading = out == null ? report.heading(measured) : "";
             out = out == null ? output.stream(console, 1) : out;
             out.print(heading + report.row(setting(decoder, load, search), measured));
           }
@@ -208,6 +208,7 @@ final class BenchCommand implements Callable<Integer> {
 
   private Measurement take(Decoder decoder, List<String> sentences, Search search) {
     DecodeOptions options = search.options();
+    Machine.releaseIdleMemory(!decoder.device().equals("cpu"));
     decoder.decode(sentences.subList(0, Math.min(warmUp, sentences.size())), options);
     // benchmarks/turns.py starts its clock at this line.
     messages.tell(

@@ -1,7 +1,7 @@
 package org.detbs.cuda;
 
 import java.util.Map;
-import java.util.OptionalLong;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
@@ -15,9 +15,8 @@ public final class PeakMemory {
   private PeakMemory() {}
 
   /** Returns a device's peak since the last call, if a model has run a batch on it since. */
-  public static OptionalLong takeAndReset(int ordinal) {
-    Long peak = BY_ORDINAL.remove(ordinal);
-    return peak == null ? OptionalLong.empty() : OptionalLong.of(peak);
+  public static Optional<Long> takeAndReset(int ordinal) {
+    return Optional.ofNullable(BY_ORDINAL.remove(ordinal));
   }
 
   static void observe(Gpu gpu) {

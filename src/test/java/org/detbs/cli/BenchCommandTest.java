@@ -29,6 +29,7 @@ class BenchCommandTest {
     assertThat(last.get("strategy").getAsString()).isEqualTo("beam");
     assertThat(last.get("batchTokens").getAsInt()).isEqualTo(400);
     assertThat(last.getAsJsonArray("seconds")).hasSize(2);
+    assertThat(last.get("peakDeviceMemoryBytes").isJsonNull()).isTrue();
     assertThat(last.get("modelRows").getAsInt()).isEqualTo(8 * (1 + 3 * 4));
     assertThat(last.get("tokensPerSecond").getAsDouble())
         .isCloseTo(3 * 5 * last.get("sentencesPerSecond").getAsDouble(), withinPercentage(1e-6));
