@@ -97,11 +97,12 @@ class Call {
       meet(argument.toDevice());
       return at::Device(at::kCPU);
     }
-    if (!argument.isTensorList() && !argument.isOptionalTensorList()) return argument;
+    if (!argument.isList()) return argument;
     c10::impl::GenericList list(argument.toList().elementType());
     for (const c10::IValue& element : argument.toListRef()) {
       bool isMask = element.isTensor() && element.toTensor().dtype() == at::kBool;
-      waits_ |= isMask && argument.isOptionalTensorList();  // indexing by a mask calls nonzero
+      waits_ |=
+          isMask && name_.find("index") != std::string::npos;  // indexing by a mask calls nonzero
       list.push_back(toHost(element));
     }
     return list;
@@ -155,6 +156,14 @@ class Call {
   std::vector<std::pair<Tensor, Tensor>> arguments_;  // each twin, with the device's tensor
 };
 
+// Only a GPU's softmax takes fp16 and gives fp32. The arguments begin (input, dim, half_to_float).
+void widenForSoftmax(c10::IValue* arguments) {
+  if (arguments[2].toBool()) {
+    arguments[0] = arguments[0].toTensor().to(at::kFloat);
+    arguments[2] = false;
+  }
+}
+
 void runOnHost(const c10::OperatorHandle& op, torch::jit::Stack* stack) {
   const c10::FunctionSchema& schema = op.schema();
   for (const c10::Argument& result : schema.returns()) {
@@ -164,6 +173,9 @@ void runOnHost(const c10::OperatorHandle& op, torch::jit::Stack* stack) {
   Call call(schema);
   for (auto at = stack->end() - schema.arguments().size(); at != stack->end(); ++at) {
     *at = call.toHost(*at);
+  }
+  if (schema.name() == "aten::_softmax" || schema.name() == "aten::_log_softmax") {
+    widenForSoftmax(&*(stack->end() - schema.arguments().size()));
   }
   call.count();
   op.redispatchBoxed(c10::DispatchKeySet(c10::DispatchKey::CPU), stack);
