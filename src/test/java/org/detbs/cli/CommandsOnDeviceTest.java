@@ -37,7 +37,7 @@ import org.junit.jupiter.api.io.TempDir;
 class CommandsOnDeviceTest {
   private static final int GPU_WINDOW = 16_384; // lines
   private static final String NUMBER = "-?\\d+\\.\\d+(E-?\\d+)?";
-  private static final String SMALL = "-k 2 --max-length 5 --format jsonl --threads 2";
+  private static final String SMALL = "-k 2 --max-length 5 --format jsonl";
 
   @TempDir Path folder;
 
@@ -53,12 +53,15 @@ class CommandsOnDeviceTest {
   void twoDevicesShareTheWindowsAndGiveTheOutputOfOne() throws IOException {
     Path input = sparseCorpus(4, 6);
 
-    Run two = decode(input, SMALL + " --device cuda:0,cuda:1");
+    Run two = decode(input, SMALL + " --device cuda:0,cuda:1 --threads 2");
 
     assertThat(PeakMemory.takeAndReset(0)).as("work on cuda:0").isPresent();
     assertThat(PeakMemory.takeAndReset(1)).as("work on cuda:1").isPresent();
-    assertThat(two.out().equals(decode(input, SMALL + " --device cuda:1").out())).isTrue();
-    assertSameTexts(two, decode(input, SMALL + " --device cpu"));
+    // One thread, as each of the two had: the stand-in's rounding, unlike a GPU's, depends on it.
+    assertSameLines(two.out(), decode(input, SMALL + " --device cuda:1 --threads 1").out());
+    assertSameLines(
+        two.out().replaceAll(NUMBER, ""),
+        decode(input, SMALL + " --device cpu").out().replaceAll(NUMBER, ""));
   }
 
   @Test
@@ -179,9 +182,10 @@ class CommandsOnDeviceTest {
     return Files.write(folder.resolve("sparse"), lines);
   }
 
-  private static void assertSameTexts(Run got, Run want) {
-    List<String> lines = got.out().replaceAll(NUMBER, "").lines().toList();
-    List<String> wanted = want.out().replaceAll(NUMBER, "").lines().toList();
+  /** Compares line by line, so that a failure does not print tens of thousands. */
+  private static void assertSameLines(String got, String want) {
+    List<String> lines = got.lines().toList();
+    List<String> wanted = want.lines().toList();
     assertThat(lines.size()).isPositive().isEqualTo(wanted.size());
     for (int i = 0; i < lines.size(); i++) {
       assertThat(lines.get(i)).isEqualTo(wanted.get(i));
