@@ -23,7 +23,9 @@ class EveryFamilyOnDeviceTest {
   private static final List<Strategy> GREEDY =
       List.of(
           Strategy.determinantal(),
-          Strategy.determinantal().withObjective(Determinantal.Objective.PRODUCT).withOversample(4));
+          Strategy.determinantal()
+              .withObjective(Determinantal.Objective.PRODUCT)
+              .withOversample(4));
 
   /** Those that select on the CPU, from logits on the device. */
   private static final List<Strategy> OTHERS =

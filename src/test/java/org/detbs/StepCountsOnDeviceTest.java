@@ -41,7 +41,9 @@ class StepCountsOnDeviceTest {
         assertThat(steps.total(Counts::launches)).as("our kernels").isEqualTo(4 * STEPS);
         assertThat(steps.total(Counts::allocations)).as("driver allocations").isZero();
       }
-      assertThat(many.total(Counts::operators)).isPositive().isEqualTo(few.total(Counts::operators));
+      assertThat(many.total(Counts::operators))
+          .isPositive()
+          .isEqualTo(few.total(Counts::operators));
       assertThat(many.total(Counts::bytesToHost)).isEqualTo(32L * K * 4 * 3 * STEPS);
     }
   }
@@ -59,7 +61,10 @@ class StepCountsOnDeviceTest {
       Counts few = count(decoder, copies(sources, 2), free);
       Counts many = count(decoder, copies(sources, 5), free);
 
-      assertThat(decoder.decode(sources, free).stream().map(StepCountsOnDeviceTest::longest).distinct())
+      assertThat(
+              decoder.decode(sources, free).stream()
+                  .map(StepCountsOnDeviceTest::longest)
+                  .distinct())
           .as("steps at which sentences end")
           .hasSizeGreaterThan(1);
       long steps = (few.launches() - first.launches()) / 4;

@@ -1,15 +1,15 @@
 package org.detbs.bench;
 
-import org.slf4j.LoggerFactory;
 import static org.detbs.torch.ProcFiles.field;
 
 import com.sun.jna.NativeLibrary;
 import com.sun.jna.Platform;
-import org.detbs.torch.CudaCache;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.detbs.torch.CudaCache;
+import org.slf4j.LoggerFactory;
 
 /** What the operating system says of the hardware and of this process. Linux says the most. */
 public final class Machine {

@@ -1,6 +1,5 @@
 package org.detbs.bench;
 
-import org.detbs.cuda.PeakMemory;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -9,6 +8,7 @@ import org.detbs.Decoder;
 import org.detbs.Hypothesis;
 import org.detbs.Statistics;
 import org.detbs.Translation;
+import org.detbs.cuda.PeakMemory;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -175,6 +175,7 @@ final class BenchCommand implements Callable<Integer> {
         measure(random.folder(), "random, of OPUS-MT's size", sentences, loads, searches);
       }
     }
+    warnings.summarise();
     return ExitStatus.DONE;
   }
 

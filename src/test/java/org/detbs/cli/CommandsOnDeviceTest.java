@@ -1,9 +1,5 @@
 package org.detbs.cli;
 
-import org.detbs.DecodeOptions;
-import org.detbs.Decoder;
-import org.detbs.LoadOptions;
-import org.detbs.Translation;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
@@ -20,7 +16,11 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
+import org.detbs.DecodeOptions;
+import org.detbs.Decoder;
 import org.detbs.Fixtures;
+import org.detbs.LoadOptions;
+import org.detbs.Translation;
 import org.detbs.cuda.Emulator;
 import org.detbs.cuda.OnDevice;
 import org.detbs.cuda.PeakMemory;
@@ -67,7 +67,8 @@ class CommandsOnDeviceTest {
   @Test
   void aFileRepeatsByteForByteWithTwoBatchesUnderWayOrOne() throws IOException {
     Path input = Files.write(folder.resolve("in"), Fixtures.shuffledSentences(40));
-    String flags = "-k 3 --max-length 8 --format jsonl --device cuda --precision fp16 --batch-tokens 150";
+    String flags =
+        "-k 3 --max-length 8 --format jsonl --device cuda --precision fp16 --batch-tokens 150";
 
     Run alone = decode(input, flags + " --threads 1");
 
@@ -100,7 +101,8 @@ class CommandsOnDeviceTest {
   void scoreGivesTheCpusLogProbabilities() {
     List<List<JsonObject>> runs = new ArrayList<>();
     for (String device : List.of("cpu", "cuda")) {
-      String line = "score -m " + MARIAN + " examples/de.txt examples/en.txt --format jsonl --device ";
+      String line =
+          "score -m " + MARIAN + " examples/de.txt examples/en.txt --format jsonl --device ";
       runs.add(Run.of((Object[]) (line + device).split(" ", -1)).records());
     }
 
@@ -115,8 +117,7 @@ class CommandsOnDeviceTest {
   void aBatchThatRunsOutOfDeviceMemoryIsSplitAndFinishes() throws IOException {
     Path input = Files.write(folder.resolve("in"), Fixtures.shuffledSentences(32));
     List<String> lines = Files.readAllLines(input);
-    DecodeOptions options =
-        DecodeOptions.builder().beamSize(3).maxLength(6).build();
+    DecodeOptions options = DecodeOptions.builder().beamSize(3).maxLength(6).build();
     LoadOptions load = LoadOptions.builder().device("cuda").build();
     try (Decoder decoder = Decoder.load(MARIAN, load)) {
       List<Translation> whole = new ArrayList<>();

@@ -52,7 +52,7 @@ class StandInDeviceTest {
           return float(a.sum())
 
         def masked(self: __torch__.Net, a: Tensor) -> Tensor:
-          return a[a > 0]
+          return a.masked_select(a > 0)
       """;
 
   private final Scope resources = new Scope();
@@ -75,7 +75,7 @@ class StandInDeviceTest {
     script.run(method, first, first);
 
     assertThatThrownBy(() -> script.run(method, first, ones(4, other)))
-        .hasMessageContaining("to be on the same device");
+        .hasMessageContaining("on the same device");
   }
 
   @Test
