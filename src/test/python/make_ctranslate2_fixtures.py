@@ -2,7 +2,7 @@
 
     python src/test/python/make_ctranslate2_fixtures.py
 
-Two are converted from the Hugging Face fixtures. The others are random networks, which CTranslate2
+Some are converted from the Hugging Face fixtures. The others are random networks, which CTranslate2
 saves and this script then puts into each earlier binary version, for CTranslate2 to read back.
 """
 
@@ -17,6 +17,7 @@ import numpy as np
 import sentencepiece
 from ctranslate2.specs import Activation, TransformerSpec
 from fixtures import FEW_PAIRS, FIXTURES, MAX_LENGTH, fresh_folder, write_record
+from transformers import AutoTokenizer, M2M100Tokenizer, PreTrainedTokenizerFast
 
 LETTERS = ["<blank>", "<s>", "</s>", *"abcdefghijkl", "<unk>"]
 WORDS = [("a b c", "c b a"), ("l k j i h g f e d", "d e"), ("a", "a a a a"), ("e ? e", "? f")]
@@ -41,11 +42,17 @@ def vocabulary(folder, side):
     return tokens if "<unk>" in tokens else [*tokens, "<unk>"]
 
 
-def record(folder, pairs, split, join, frame=lambda t: t, added=((), ()), prompt=(), **more):
+def record(
+    folder, pairs, split, join, frame=lambda t: t, added=((), ()), prompt=(), pad="<pad>", **more
+):
     """`frame` adds the special tokens that a caller must; `added` are those CTranslate2 adds."""
     translator = ctranslate2.Translator(str(folder), compute_type="float32")
     sources, targets = vocabulary(folder, "source"), vocabulary(folder, "target")
-    pads = [[token] for token in ("<blank>", "<pad>") if token in targets]
+    pads = [[token] for token in ("<blank>", pad) if token in targets]
+    # Without a start token, the prompt's first token takes its place, and gets no score.
+    config = folder / "config.json"
+    starts = not config.exists() or json.loads(config.read_text())["decoder_start_token"]
+    given = len(prompt) if starts else len(prompt) - 1
 
     def ids(tokens, known):
         return [known.index(token if token in known else "<unk>") for token in tokens]
@@ -54,7 +61,7 @@ def record(folder, pairs, split, join, frame=lambda t: t, added=((), ()), prompt
         """CTranslate2 leaves pad in the softmax, so its share is taken out at each step."""
         rows = [tokens] + [tokens[:i] + pad for pad in pads for i in range(len(tokens))]
         scored = translator.score_batch([source] * len(rows), [[*prompt, *row] for row in rows])
-        values, *lost = (result.log_probs[len(prompt) :] for result in scored)
+        values, *lost = (result.log_probs[given:] for result in scored)
         shares = [math.exp(row[i]) for i, row in enumerate(lost)] or [0] * len(tokens)
         return [value - math.log1p(-share) for value, share in zip(values, shares, strict=False)]
 
@@ -64,12 +71,13 @@ def record(folder, pairs, split, join, frame=lambda t: t, added=((), ()), prompt
             [source],
             [list(prompt)] if prompt else None,
             beam_size=1,
-            min_decoding_length=1 + len(prompt),
-            max_decoding_length=MAX_LENGTH + len(prompt),
+            min_decoding_length=1 + given,
+            max_decoding_length=MAX_LENGTH + given,
             suppress_sequences=pads,
             return_end_token=True,
         )
-        greedy = result[0].hypotheses[0][len(prompt) :]
+        output = result[0].hypotheses[0]
+        greedy = output[len(prompt) if output[: len(prompt)] == list(prompt) else given :]
         return more | {
             "source": pair[0],
             "sourceIds": ids([*added[0], *source, *added[1]], sources),
@@ -184,7 +192,78 @@ def of_version(version, quantization, spec, *old, added=((), ())):
     record(folder, WORDS, lambda line, _: line.split(), " ".join, added=added, pretokenized=True)
 
 
+def with_tokenizer(name, origin, files, quantization=None, prefix="", opening=(), **options):
+    """Converts a Hugging Face fixture with some of its tokeniser's files, which then split text."""
+    folder = fresh_folder(name)
+    converter = ctranslate2.converters.TransformersConverter(
+        str(FIXTURES / origin), copy_files=files
+    )
+    # The converter asks for a setting that only the published configurations have.
+    load_model = converter.load_model
+
+    def load_published(*arguments, **settings):
+        model = load_model(*arguments, **settings)
+        model.config.normalize_before = model.config.model_type != "bart"
+        return model
+
+    converter.load_model = load_published
+    tokenizer = options.pop("tokenizer", None) or AutoTokenizer.from_pretrained(FIXTURES / origin)
+    converter.load_tokenizer = lambda *_, **__: tokenizer
+    converter.convert(str(folder), quantization=quantization, force=True)
+    record(
+        folder,
+        FEW_PAIRS,
+        lambda line, side: [*opening, *tokenizer.tokenize(line if side else prefix + line)],
+        lambda tokens: tokenizer.convert_tokens_to_string(
+            [t for t in tokens if t not in opening]
+        ).strip(),
+        **options,
+    )
+
+
+def from_other_families():
+    def ended(tokens):
+        return [*tokens, "</s>"]
+
+    json_only, pieces = ["tokenizer.json"], ["sentencepiece.bpe.model"]
+    mbart = {"sourceLanguage": "de_DE", "targetLanguage": "en_XX", "prompt": ["en_XX"]}
+    with_tokenizer("ct2-bart", "bart", json_only, opening=["<s>"], frame=ended)
+    with_tokenizer("ct2-mbart", "mbart", json_only, frame=lambda t: [*t, "</s>", "de_DE"], **mbart)
+    with_tokenizer(
+        "ct2-mbart50",
+        "mbart50",
+        [*pieces, "added_tokens.json"],
+        "float16",
+        frame=lambda t: ["de_DE", *t, "</s>"],
+        **mbart,
+    )
+    with_tokenizer("ct2-t5", "t5", json_only, "int8", frame=ended)
+    with_tokenizer("ct2-mt5", "mt5", ["spiece.model"], frame=ended)
+    with_tokenizer(
+        "ct2-madlad",
+        "madlad",
+        json_only,
+        prefix="<2en> ",
+        frame=ended,
+        pad="<s>",
+        targetLanguage="en",
+        tokenizer=PreTrainedTokenizerFast.from_pretrained(FIXTURES / "madlad"),
+    )
+    small = M2M100Tokenizer.from_pretrained(FIXTURES / "small100")
+    small.add_special_tokens({"extra_special_tokens": list(small.lang_token_to_id)})
+    with_tokenizer(
+        "ct2-small100",
+        "small100",
+        pieces,
+        "float16",
+        frame=lambda t: ["__en__", *t, "</s>"],
+        targetLanguage="en",
+        tokenizer=small,
+    )
+
+
 def main():
+    from_other_families()
     spms = ["marian-big/source.spm", "marian-big/target.spm"]
     converted("ct2-marian", "marian-big", "int8", spms, frame=lambda t: [*t, "</s>"])
     converted(

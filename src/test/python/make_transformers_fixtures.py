@@ -56,16 +56,19 @@ def write_ids(path, tokens):
     return str(path)
 
 
-def teach(model, encode):
-    pad, start = model.config.pad_token_id, model.config.decoder_start_token_id
-    sources, targets = zip(*(encode(*pair) for pair in EXAMPLES), strict=True)
+def teach(model, encode, start=None, pairs=EXAMPLES, steps=60):
+    pad = model.config.pad_token_id
+    start = model.config.decoder_start_token_id if start is None else start
+    sources, targets = zip(*(encode(*pair) for pair in pairs), strict=True)
     source, target = padded(sources, pad), padded([[start, *t] for t in targets], pad)
 
     def loss():
         logits = model(source, source != pad, target[:, :-1], use_cache=False).logits
         return torch.nn.functional.cross_entropy(logits.mT, target[:, 1:], ignore_index=pad)
 
-    half_teach({n: p for n, p in model.eval().named_parameters() if "positions" not in n}, loss)
+    half_teach(
+        {n: p for n, p in model.eval().named_parameters() if "positions" not in n}, loss, steps
+    )
 
 
 def save_pickled(model, folder, shards=1, **options):
@@ -84,23 +87,43 @@ def save_pickled(model, folder, shards=1, **options):
 
 
 @torch.no_grad()
-def record(folder, tokenizer, encode, forced=0, target_tokens=None, pairs=FEW_PAIRS, **languages):
-    """`encode` gives a pair's ids; the target's start with `forced` tokens of the prompt."""
-    model = hf.AutoModelForSeq2SeqLM.from_pretrained(folder, dtype=torch.float32).eval()
-    settings = model.generation_config
-    settings.decoder_start_token_id = model.config.decoder_start_token_id  # has a default there
+def record(
+    folder,
+    tokenizer,
+    encode,
+    forced=0,
+    target_tokens=None,
+    pairs=FEW_PAIRS,
+    *,
+    model=None,
+    start=None,
+    text_of=None,
+    **languages,
+):
+    """Writes what transformers makes of some pairs, with the folder's model unless one is given.
+
+    `encode` gives a pair's ids, of which the target's first `forced` are the decoder's prompt.
+    `start` is the decoder's first token, and `text_of` gives the text of output ids.
+    """
+    model = model or hf.AutoModelForSeq2SeqLM.from_pretrained(folder, dtype=torch.float32)
+    settings = model.eval().generation_config
+    settings.decoder_start_token_id = (
+        model.config.decoder_start_token_id if start is None else start  # config has a default
+    )
     pad, end = settings.pad_token_id, settings.eos_token_id
 
     def along(source, tokens):
         prefix = torch.tensor([[settings.decoder_start_token_id, *tokens[:-1]]])
-        logits = model(torch.tensor([source]), decoder_input_ids=prefix, use_cache=False).logits[0]
+        logits = model(
+            input_ids=torch.tensor([source]), decoder_input_ids=prefix, use_cache=False
+        ).logits[0]
         logits[:, pad] = -torch.inf
         return logits.log_softmax(-1)[range(len(tokens)), tokens][forced:]
 
     def case(german, english):
         source, target = encode(german, english)
         greedy = model.generate(
-            torch.tensor([source]),
+            input_ids=torch.tensor([source]),
             num_beams=1,
             max_length=MAX_LENGTH + 1 + forced,
             min_new_tokens=1 + forced,
@@ -109,7 +132,11 @@ def record(folder, tokenizer, encode, forced=0, target_tokens=None, pairs=FEW_PA
             forced_eos_token_id=None,
         )[0, 1:].tolist()
         pieces = (target_tokens or tokenizer.convert_ids_to_tokens)(greedy[forced:])
-        text = tokenizer.convert_tokens_to_string(pieces[: -1 if greedy[-1] == end else None])
+        shown = slice(-1 if greedy[-1] == end else None)
+        if text_of:
+            text = text_of(greedy[forced:][shown])
+        else:
+            text = tokenizer.convert_tokens_to_string(pieces[shown])
         return languages | {
             "source": german,
             "sourceIds": source,

@@ -27,7 +27,17 @@ class EveryFamilyTest {
           Strategy.stochastic(1));
 
   static Stream<Arguments> familiesAndPrecisions() {
-    return Stream.of("marian-separate", "fsmt-wmt19", "m2m100", "fairseq-cfg", "ct2-nllb")
+    return Stream.of(
+            "marian-separate",
+            "fsmt-wmt19",
+            "m2m100",
+            "fairseq-cfg",
+            "ct2-nllb",
+            "bart",
+            "mbart",
+            "t5",
+            "madlad",
+            "lora")
         .flatMap(
             family ->
                 Stream.of(

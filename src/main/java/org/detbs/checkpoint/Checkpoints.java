@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import org.detbs.checkpoint.ct2.Ct2Format;
 import org.detbs.checkpoint.fairseq.FairseqFormat;
+import org.detbs.checkpoint.hub.HubCache;
 import org.detbs.checkpoint.hub.HubFormat;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;

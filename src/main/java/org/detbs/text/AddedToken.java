@@ -23,6 +23,10 @@ public record AddedToken(
     return new AddedToken(id, content, special, false, false, false, !special);
   }
 
+  public AddedToken withId(int other) {
+    return new AddedToken(other, content, special, singleWord, stripsLeft, stripsRight, normalized);
+  }
+
   public AddedToken asSpecial() {
     return new AddedToken(id, content, true, singleWord, stripsLeft, stripsRight, normalized);
   }

@@ -2,6 +2,7 @@ package org.detbs.text;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,8 +10,20 @@ import org.jspecify.annotations.Nullable;
  * languages, which reads a tag such as {@code >>fra<<} before the source.
  */
 public final class PairTokenizer extends SplittingTokenizer {
-  /** The special tokens before and after a source, and those that an output must start with. */
-  public record Frame(int[] before, int[] after, int[] forced) {
+  /**
+   * The special tokens around a text.
+   *
+   * @param before the source's first tokens
+   * @param after the source's last tokens
+   * @param forced the tokens that an output must start with
+   * @param opening a token that the model learnt to write before its text, as BART does {@code
+   *     <s>}, and that is no part of that text; -1 if there is none
+   */
+  public record Frame(int[] before, int[] after, int[] forced, int opening) {
+    public Frame(int[] before, int[] after, int[] forced) {
+      this(before, after, forced, -1);
+    }
+
     public static Frame endingWith(int end, int... forced) {
       return new Frame(new int[0], new int[] {end}, forced);
     }
@@ -68,6 +81,21 @@ public final class PairTokenizer extends SplittingTokenizer {
   }
 
   @Override
+  public int[] encodeTarget(String line) {
+    int[] text = super.encodeTarget(line);
+    return frame.opening() < 0 || frame.forced().length > 0
+        ? text
+        : IntStream.concat(IntStream.of(frame.opening()), Arrays.stream(text)).toArray();
+  }
+
+  @Override
+  public String decode(int[] tokens) {
+    int opening = frame.opening();
+    return super.decode(
+        opening < 0 ? tokens : Arrays.stream(tokens).filter(id -> id != opening).toArray());
+  }
+
+  @Override
   public @Nullable String sourceLanguage() {
     return own.source();
   }
@@ -93,7 +121,7 @@ public final class PairTokenizer extends SplittingTokenizer {
     }
   }
 
-  static void requireOwn(String side, @Nullable String named, @Nullable String own) {
+  private static void requireOwn(String side, @Nullable String named, @Nullable String own) {
     if (named != null && !named.equals(own)) {
       String only = own == null ? "" : " (it is '" + own + "')";
       throw new IllegalArgumentException(

@@ -1,31 +1,19 @@
 package org.detbs.text;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import org.detbs.text.Protobuf.Writer;
 
-/** The parts of a serialised SentencePiece model that the binding does not serve, or check. */
+/** Reads from a serialised SentencePiece model what DJL's binding does not give, or check. */
 public final class PieceModel {
-  // The tags of a model,
+  // Protocol-buffer tags: of a model's fields, of a piece's text, and of the normaliser's table.
   private static final int PIECE = 0x0a;
-  private static final int TRAINER = 0x12;
   private static final int NORMALIZER = 0x1a;
-  // of a piece,
   private static final int PIECE_TEXT = 0x0a;
-  private static final int PIECE_SCORE = 0x15;
-  private static final int PIECE_TYPE = 0x18;
-  // and of the trainer's and the normaliser's settings.
-  private static final int MODEL_TYPE = 0x18;
   private static final int CHARACTER_RULES = 0x12;
-  private static final int SQUEEZES_SPACES = 0x20;
-
-  private static final int UNKNOWN_PIECE = 2;
-  private static final int BPE_MODEL = 2;
 
   private interface Visitor {
     void visit(Protobuf field) throws IOException;
@@ -38,22 +26,6 @@ public final class PieceModel {
     List<String> pieces = new ArrayList<>();
     forEach(model, PIECE, PIECE_TEXT, file, text -> pieces.add(text.string()));
     return pieces;
-  }
-
-  /** Returns a BPE model that merges into earlier pieces first. */
-  public static byte[] bpe(List<String> pieces, byte[] characterRules, boolean squeezesSpaces) {
-    Writer model = new Writer().message(PIECE, piece("<unk>").integer(PIECE_TYPE, UNKNOWN_PIECE));
-    for (int i = 0; i < pieces.size(); i++) {
-      model.message(PIECE, piece(pieces.get(i)).number(PIECE_SCORE, (float) -i));
-    }
-    Writer normalizer =
-        new Writer()
-            .bytes(CHARACTER_RULES, characterRules)
-            .integer(SQUEEZES_SPACES, squeezesSpaces ? 1 : 0);
-    return model
-        .message(TRAINER, new Writer().integer(MODEL_TYPE, BPE_MODEL))
-        .message(NORMALIZER, normalizer)
-        .toByteArray();
   }
 
   /** Refuses the damage on which the library would end the process. It finds the rest itself. */
@@ -101,9 +73,5 @@ public final class PieceModel {
     if (!sound) {
       throw new IOException(file + " is damaged: " + damage);
     }
-  }
-
-  private static Writer piece(String text) {
-    return new Writer().bytes(PIECE_TEXT, text.getBytes(UTF_8));
   }
 }

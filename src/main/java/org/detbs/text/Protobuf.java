@@ -2,13 +2,12 @@ package org.detbs.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.ByteArrayOutputStream;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 
 /**
- * The wire format of protocol buffers. A field's tag is its number times 8, plus its type: 0 for an
- * integer, 1 for eight bytes, 2 for a string or a message, and 5 for four bytes.
+ * Reads the wire format of protocol buffers. A field's tag is its number times 8, plus its type: 0
+ * for an integer, 1 for eight bytes, 2 for a string or a message, and 5 for four bytes.
  */
 final class Protobuf {
   private final byte[] bytes;
@@ -84,35 +83,5 @@ final class Protobuf {
       }
     }
     throw new BufferUnderflowException();
-  }
-
-  /** A message that is being written. Tags are below 128. */
-  static final class Writer extends ByteArrayOutputStream {
-    Writer integer(int tag, int value) {
-      write(tag);
-      int rest = value;
-      for (; rest >= 0x80; rest >>>= 7) {
-        write(rest | 0x80);
-      }
-      write(rest);
-      return this;
-    }
-
-    Writer number(int tag, float value) {
-      write(tag);
-      for (int shift = 0; shift < Float.SIZE; shift += Byte.SIZE) {
-        write(Float.floatToIntBits(value) >>> shift);
-      }
-      return this;
-    }
-
-    Writer bytes(int tag, byte[] value) {
-      integer(tag, value.length).writeBytes(value);
-      return this;
-    }
-
-    Writer message(int tag, Writer value) {
-      return bytes(tag, value.toByteArray());
-    }
   }
 }

@@ -39,6 +39,9 @@ public record Side(Splitter splitter, Vocabulary vocabulary) {
           throw new IllegalArgumentException(
               "leave out the special token " + piece + ": those that the model needs are added");
         }
+        if (vocabulary.unknown() < 0 && vocabulary.find(piece) < 0) {
+          throw new IllegalArgumentException("the model has no token " + piece);
+        }
       }
     }
     return pieces;

@@ -11,12 +11,12 @@ abstract class SplittingTokenizer implements Tokenizer {
   }
 
   @Override
-  public final int[] encodeTarget(String line) {
+  public int[] encodeTarget(String line) {
     return target.encode(line);
   }
 
   @Override
-  public final String decode(int[] tokens) {
+  public String decode(int[] tokens) {
     return target.decode(tokens);
   }
 

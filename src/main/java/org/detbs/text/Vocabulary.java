@@ -45,9 +45,10 @@ public final class Vocabulary {
     return ids;
   }
 
-  /** Returns this with a spelling for the ids up to a size, for a model that has spare rows. */
+  /** Returns this with a spelling for each id below a size that has none, or an empty one. */
   public Vocabulary paddedTo(int size, String spelling) {
     List<String> all = new ArrayList<>(spellings);
+    all.replaceAll(own -> own.isEmpty() ? spelling : own);
     all.addAll(Collections.nCopies(size - all.size(), spelling));
     return new Vocabulary(all, ids, unknown, special);
   }

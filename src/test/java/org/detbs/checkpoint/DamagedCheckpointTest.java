@@ -53,7 +53,7 @@ class DamagedCheckpointTest {
 
   @ParameterizedTest
   @CsvSource({
-    "'\"marian\"', '\"t5\"', 't5'",
+    "'\"marian\"', '\"pegasus\"', 'pegasus'",
     "'\"swish\"', '\"mish\"', 'mish'",
     "'\"decoder_ffn_dim\": 32', '\"decoder_ffn_dim\": 33', '[33, 16]'",
     "'\"encoder_layers\": 2', '\"encoder_layers\": 3', 'no tensor model.encoder.layers.2'",

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
+import org.detbs.checkpoint.hub.HubCache;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.io.Safetensors;
 import org.detbs.checkpoint.reader.ReadOptions;

@@ -5,6 +5,7 @@ import java.lang.reflect.RecordComponent;
 import java.nio.FloatBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.detbs.network.Network;
 import org.detbs.network.Weight;
 
@@ -26,6 +27,8 @@ final class Parts {
       for (Object each : parts) {
         collect(each, into);
       }
+    } else if (part instanceof Optional<?> optional) {
+      collect(optional.stream().toList(), into);
     } else if (part instanceof Record) {
       for (RecordComponent component : part.getClass().getRecordComponents()) {
         try {

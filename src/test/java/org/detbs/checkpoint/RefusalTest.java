@@ -72,8 +72,8 @@ class RefusalTest {
           m2m100 | config.json | "forced_bos_token_id" | "forced_decoder_ids" | "forced_decoder_ids" is not supported
           m2m100 | tokenizer_config.json | "m2m100" | "other" | language codes 'other'
           nllb | config.json | "m2m_100" | "nllb-moe" | model type 'nllb-moe'
-          nllb | tokenizer_config.json | NllbTokenizer | MBartTokenizer | 'MBartTokenizer' is not supported
-          fsmt | config.json | "de" | "kk" | Moses tokenising of 'kk'
+          nllb | tokenizer_config.json | NllbTokenizer | PLBartTokenizer | 'PLBartTokenizer' is not supported
+          fsmt | tokenizer_config.json | "de" | "kk" | Moses tokenising of 'kk'
           fsmt | pytorch_model.bin | layers.1.fc2.bias | layers.1.fc9.bias | no tensor model.decoder.layers.1.fc2.bias
           fsmt | config.json | "encoder_ffn_dim": 24 | "encoder_ffn_dim": 25 | has shape [24, 16]
           fairseq-wmt19 | model2.pt | transformer_wmt_en_de_big | lightconv_wmt_en_de_big__ | architecture 'lightconv

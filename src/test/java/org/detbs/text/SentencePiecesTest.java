@@ -5,13 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Random;
 import org.detbs.Fixtures;
 import org.junit.jupiter.api.Test;
@@ -67,7 +67,21 @@ class SentencePiecesTest {
   private static SentencePieces with(ByteBuffer table) throws IOException {
     byte[] rules = new byte[table.capacity()];
     table.get(0, rules);
-    return SentencePieces.of(PieceModel.bpe(List.of("é", "b"), rules, true), NAME);
+    // A message may be continued: this adds a second normaliser, whose table takes precedence.
+    ByteArrayOutputStream model = new ByteArrayOutputStream();
+    model.writeBytes(Files.readAllBytes(Fixtures.MARIAN.resolve("source.spm")));
+    model.writeBytes(field(0x1a, field(0x12, rules)));
+    return SentencePieces.of(model.toByteArray(), NAME);
+  }
+
+  /** Returns a protocol buffer's field of 128 to 16,383 bytes. */
+  private static byte[] field(int tag, byte[] value) {
+    return ByteBuffer.allocate(3 + value.length)
+        .put((byte) tag)
+        .put((byte) (value.length | 0x80))
+        .put((byte) (value.length >> 7))
+        .put(value)
+        .array();
   }
 
   private static void assertRefused(ByteBuffer table) {

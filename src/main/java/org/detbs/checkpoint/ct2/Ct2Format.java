@@ -3,14 +3,19 @@ package org.detbs.checkpoint.ct2;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ModelFormat;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.Splitters;
 import org.detbs.text.Languages;
+import org.detbs.text.PairTokenizer;
+import org.detbs.text.Side;
 import org.detbs.text.Splitter;
+import org.detbs.text.Vocabulary;
 
 /** A folder that CTranslate2 wrote. Its model.bin or its config.json also stands for the folder. */
 public final class Ct2Format implements ModelFormat {
@@ -27,16 +32,21 @@ public final class Ct2Format implements ModelFormat {
 
   @Override
   public List<Path> files(Path path, ReadOptions options) throws IOException {
-    return ModelFiles.matching(
-        folder(path),
-        "model\\.bin|config\\.json|(shared|source|target)_vocabulary\\.(json|txt)"
-            + (options.pretokenized() ? "" : "|[^.].*\\.(spm|model)"));
+    Ct2Model model = Ct2Model.read(folder(path));
+    List<Path> files = new ArrayList<>(model.files());
+    files.addAll(Ct2Text.of(model, options.pretokenized()).files());
+    return files;
+  }
+
+  @Override
+  public Checkpoint read(Path path, ReadOptions options, Splitters splitters) throws IOException {
+    Ct2Model model = Ct2Model.read(folder(path));
+    return Ct2Text.of(model, options.pretokenized()).checkpoint(splitters);
   }
 
   /** Returns the files that CTranslate2 itself reads: the model, settings and vocabularies. */
   public static List<Path> modelFiles(Path folder) throws IOException {
-    return ModelFiles.matching(
-        folder, "model\\.bin|config\\.json|(shared|source|target)_vocabulary\\.(json|txt)");
+    return Ct2Model.read(folder).files();
   }
 
   /**
@@ -44,12 +54,28 @@ public final class Ct2Format implements ModelFormat {
    * special tokens that CTranslate2 itself adds.
    */
   public static Checkpoint read(Path folder, Splitter both, Languages own) throws IOException {
-    return Ct2Reader.readPair(folder, both, own);
+    return read(folder, both, own, List.of());
   }
 
-  @Override
-  public Checkpoint read(Path path, ReadOptions options, Splitters splitters) throws IOException {
-    return Ct2Reader.read(folder(path), splitters);
+  /** The same, with tokens that every output must start with. */
+  public static Checkpoint read(Path folder, Splitter both, Languages own, List<String> forced)
+      throws IOException {
+    Ct2Model model = Ct2Model.read(folder);
+    Vocabulary source = model.vocabulary(model.sourceTokens(), Set.of());
+    Vocabulary target = model.vocabulary(model.targetTokens(), Set.of());
+    for (String token : forced) {
+      if (target.find(token) < 0) {
+        throw model.config().refuse("the vocabulary lacks the target prefix " + token);
+      }
+    }
+    PairTokenizer.Frame added = model.frame(source, false);
+    PairTokenizer.Frame frame =
+        new PairTokenizer.Frame(
+            added.before(), added.after(), forced.stream().mapToInt(target::find).toArray());
+    return new Checkpoint(
+        model.network(),
+        model.specialTokens(target, false),
+        new PairTokenizer(new Side(both, source), new Side(both, target), frame, own));
   }
 
   private static Path folder(Path path) {

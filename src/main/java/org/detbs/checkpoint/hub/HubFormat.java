@@ -5,17 +5,22 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
+import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ModelFormat;
+import org.detbs.checkpoint.reader.ModelName;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.Splitters;
 
-/** A folder that transformers saved. Its config.json or its weights also stand for the folder. */
+/**
+ * A folder that transformers saved, or that of an adapter which peft saved. Its settings or its
+ * weights also stand for the folder.
+ */
 public final class HubFormat implements ModelFormat {
   private static final String STANDS_FOR_FOLDER =
-      "config\\.json|(pytorch_model(-\\d+-of-\\d+)?\\.bin|model(-\\d+-of-\\d+)?\\.safetensors)"
+      "(adapter_)?config\\.json|adapter_model\\.(bin|safetensors)"
+          + "|(pytorch_model(-\\d+-of-\\d+)?\\.bin|model(-\\d+-of-\\d+)?\\.safetensors)"
           + "(\\.index\\.json)?";
 
   @Override
@@ -25,40 +30,55 @@ public final class HubFormat implements ModelFormat {
 
   @Override
   public boolean holds(Path path) {
-    return (Files.isDirectory(path)
-            || String.valueOf(path.getFileName()).matches(STANDS_FOR_FOLDER))
-        && Files.exists(folder(path).resolve("config.json"))
-        && !Files.exists(folder(path).resolve("model.bin"));
+    boolean named =
+        Files.isDirectory(path) || String.valueOf(path.getFileName()).matches(STANDS_FOR_FOLDER);
+    return named && ModelFiles.firstOf(folder(path), HubFolder.CONFIG, Adapter.CONFIG).isPresent();
+  }
+
+  @Override
+  public boolean takesAdapter() {
+    return true;
+  }
+
+  @Override
+  public ModelName portableName(Path path, ReadOptions options) throws IOException {
+    HubLocation location = locate(path, options);
+    return new ModelName(
+        location.base(),
+        new ReadOptions(
+            options.pretokenized(),
+            location.adapter(),
+            options.wordSplitter(),
+            options.languages()));
   }
 
   @Override
   public List<Path> files(Path path, ReadOptions options) throws IOException {
-    Path folder = folder(path);
-    List<Path> files = new ArrayList<>(HubWeights.files(folder));
-    Stream.of(
-            "config.json",
-            "generation_config.json",
-            "tokenizer_config.json",
-            "special_tokens_map.json",
-            "tokenizer.json",
-            "tokenization_small100.py",
-            "vocab.json",
-            "target_vocab.json",
-            "vocab-src.json",
-            "vocab-tgt.json",
-            "merges.txt",
-            "source.spm",
-            "target.spm",
-            Splitters.PIECE_MODEL)
-        .map(folder::resolve)
-        .filter(Files::exists)
+    HubLocation location = locate(path, options);
+    JsonFile config = HubFolder.config(location.base());
+    TokenizerFiles text = TokenizerFiles.in(location.folders(), config);
+    List<Path> files = new ArrayList<>(text.settingsFiles());
+    files.add(config.file());
+    files.add(location.base().resolve(GenerationSettings.FILE));
+    Families.of(config).textFiles().names(text, options.pretokenized()).stream()
+        .map(text::file)
         .forEach(files::add);
-    return files.stream().sorted().toList();
+    files.addAll(HubWeights.files(location.base(), config));
+    if (location.adapter() != null) {
+      files.addAll(Adapter.files(location.adapter()));
+    }
+    return files.stream().filter(Files::exists).distinct().sorted().toList();
   }
 
   @Override
   public Checkpoint read(Path path, ReadOptions options, Splitters splitters) throws IOException {
-    return HubFolder.read(folder(path), splitters);
+    HubLocation location = locate(path, options);
+    JsonFile config = HubFolder.config(location.base());
+    return Families.of(config).reader().read(HubFolder.open(location, config), splitters);
+  }
+
+  private static HubLocation locate(Path path, ReadOptions options) throws IOException {
+    return HubLocation.find(folder(path), options.adapter(), HubCache.ofUser());
   }
 
   private static Path folder(Path path) {

@@ -129,6 +129,11 @@ public record JsonFile(Path file, JsonObject json) {
     return (int) value;
   }
 
+  /** Returns a whole number from {@code least} to {@code most}, or {@code absent}. */
+  public int integer(String key, int least, int most, int absent) throws IOException {
+    return has(key) ? integer(key, least, most) : absent;
+  }
+
   public long[] longs(String key) throws IOException {
     return longs(key, get(key));
   }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.io.IOException;
+import java.util.Arrays;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.Checkpoints;
@@ -19,21 +20,61 @@ class SourceTextTest {
     return Checkpoints.read(Fixtures.FOLDER.resolve(fixture)).tokenizer();
   }
 
-  private static Languages languages(String fixture) {
-    Recorded sample = Fixtures.recorded(Fixtures.FOLDER.resolve(fixture)).get(0);
-    return new Languages(sample.sourceLanguage(), sample.targetLanguage());
-  }
-
   @ParameterizedTest
-  @ValueSource(strings = {"marian", "nllb", "nllb-2022", "m2m100", "fsmt", "ct2-marian"})
+  @ValueSource(
+      strings = {
+        "marian",
+        "nllb",
+        "nllb-2022",
+        "m2m100",
+        "fsmt",
+        "ct2-marian",
+        "t5",
+        "mbart50",
+        "ct2-mbart",
+        "marian-added"
+      })
   void aSourceSaysWhichOfItsCharactersAreUnknown(String fixture) throws IOException {
     try (Tokenizer tokenizer = tokenizer(fixture)) {
       String known = Fixtures.german().get(0);
-      Languages languages = languages(fixture);
+      Languages languages = Folders.languages(fixture);
 
       assertThat(tokenizer.encodeSource(known, languages).unknown()).isEmpty();
       assertThat(tokenizer.encodeSource("🦊 " + known + " ж 🦊 ж", languages).unknown())
           .containsExactly("🦊", "ж");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "nllb",
+        "bart",
+        "bart-base",
+        "mbart",
+        "mbart50",
+        "t5",
+        "madlad",
+        "ct2-mbart",
+        "ct2-t5"
+      })
+  void noTextBecomesATokenThatFramesASentence(String fixture) throws IOException {
+    try (Tokenizer tokenizer = tokenizer(fixture)) {
+      String tokens = "</s> <pad> <s> en_XX eng_Latn";
+      int[] ids = tokenizer.encodeSource(tokens, Folders.languages(fixture)).text();
+
+      assertThat(Arrays.stream(ids).mapToObj(tokenizer::spelling))
+          .doesNotContain(tokens.split(" ", -1));
+    }
+  }
+
+  @Test
+  void aLineMayCarryMadladsTagInPlaceOfTheOption() throws IOException {
+    Recorded want = Folders.sample("madlad");
+    try (Tokenizer tokenizer = tokenizer("madlad")) {
+      Languages other = new Languages(null, "de");
+      assertThat(tokenizer.encodeSource("<2en> " + want.source(), other).within(999))
+          .isEqualTo(want.sourceIds());
     }
   }
 
