@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -57,6 +58,14 @@ public final class LoadedLibraries {
     return NVIDIA.matcher(String.valueOf(path.getFileName())).matches();
   }
 
+  private static Stream<Path> path(String name) {
+    try {
+      return Stream.of(Path.of(name));
+    } catch (InvalidPathException e) {
+      return Stream.empty(); // In an ASCII locale, Java cannot name every file.
+    }
+  }
+
   private static Stream<Path> all() {
     try {
       // Each line is a mapped range. It ends with the path of its file, if it has one.
@@ -65,7 +74,7 @@ public final class LoadedLibraries {
           .filter(line -> line.contains(".so") && line.contains(" /"))
           .map(line -> line.substring(line.indexOf(" /") + 1))
           .distinct()
-          .map(Path::of);
+          .flatMap(LoadedLibraries::path);
     } catch (IOException e) {
       return Stream.empty();
     }

@@ -148,10 +148,12 @@ final class Startup {
 
   private static Engine startCpuJarInstead(String failure) {
     // DJL would obey the variable, which Java cannot unset; the launcher passes it as a property.
-    if (!JARS.hasCpuBuild()
-        || System.getenv(PATH) != null
-        || LoadedLibraries.named("libc10.so").isPresent()) {
+    if (!JARS.hasCpuBuild() || System.getenv(PATH) != null) {
       throw new Unavailable(failure, null);
+    } else if (LoadedLibraries.named("libc10.so").isPresent()) {
+      throw new Unavailable(
+          failure + ". Part of it is loaded; for the CPU, start again with " + CHOICE + "=cpu",
+          null);
     }
     try (TemporarySettings settings = new TemporarySettings()) {
       settings.property(PATH, null);

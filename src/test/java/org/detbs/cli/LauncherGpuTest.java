@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -29,6 +30,7 @@ class LauncherGpuTest {
     "echo no driver; exit 9,   auto, auto, false",
     "echo 8.6,                 auto, cpu,  false",
     "echo 8.6,                 cpu,  auto, false",
+    "echo 8.6,                 auto, auto --precision int8, false",
     "exit 9,                   cuda, auto, true",
     "exit 9,                   auto, 'cpu,cuda:1', true",
   })
@@ -39,7 +41,8 @@ class LauncherGpuTest {
     write("bin/nvidia-smi", "#!/bin/sh\n" + smi);
     write("bin/java", "#!/bin/sh\necho \"variable=$PYTORCH_LIBRARY_PATH $*\"");
     ProcessBuilder builder =
-        new ProcessBuilder(LAUNCH, home.toString(), classpath, "check", "--device", device);
+        new ProcessBuilder(LAUNCH, home.toString(), classpath, "check", "--device");
+    builder.command().addAll(List.of(device.split(" ", -1)));
     builder.environment().keySet().retainAll(Set.of("PATH"));
     builder.environment().merge("PATH", home + "/bin:", (path, first) -> first + path);
     builder.environment().put("HOME", home.toString());
