@@ -12,6 +12,7 @@ import org.detbs.checkpoint.hub.HubCache;
 import org.detbs.checkpoint.hub.HubFormat;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.Gguf;
 import org.detbs.checkpoint.reader.ModelFormat;
 import org.detbs.checkpoint.reader.ModelName;
 import org.detbs.checkpoint.reader.ReadOptions;
@@ -65,6 +66,7 @@ public final class Checkpoints {
     Path path = exists ? named : HubCache.ofUser().resolve(named);
     Optional<ModelFormat> format = formatOf(path);
     if (format.isEmpty()) {
+      Gguf.refuseAt(path);
       throw noModel(path);
     }
     if (options.adapter() != null && !format.get().takesAdapter()) {

@@ -55,6 +55,11 @@ final class Protobuf {
     return new String(bytes, start, position - start, UTF_8);
   }
 
+  /** Returns the integer field that was found last, if it is below 128. */
+  int smallInteger() {
+    return bytes[position - 1];
+  }
+
   ByteBuffer bytes() {
     return ByteBuffer.wrap(bytes, start, position - start);
   }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.Splitters;
@@ -33,19 +34,38 @@ final class Families {
           Map.entry("bart", translator(BartNetworks::bart, TokenizerKind.BART, "eos")),
           Map.entry("mbart", translator(BartNetworks::mbart, TokenizerKind.MBART, "eos")),
           Map.entry("t5", translator(T5Network::t5, TokenizerKind.T5, "pad")),
-          Map.entry("mt5", translator(T5Network::mt5, TokenizerKind.T5, "pad")));
+          Map.entry("mt5", translator(T5Network::mt5, TokenizerKind.T5, "pad")),
+          Map.entry("llama", LanguageModelReader.family(LanguageModelKind.LLAMA)),
+          Map.entry("mistral", LanguageModelReader.family(LanguageModelKind.MISTRAL)),
+          Map.entry("qwen2", LanguageModelReader.family(LanguageModelKind.QWEN2)),
+          Map.entry("qwen3", LanguageModelReader.family(LanguageModelKind.QWEN3)),
+          Map.entry("gemma2", LanguageModelReader.family(LanguageModelKind.GEMMA2)),
+          Map.entry("gemma3", LanguageModelReader.family(LanguageModelKind.GEMMA3)),
+          Map.entry("gemma3_text", LanguageModelReader.family(LanguageModelKind.GEMMA3)),
+          Map.entry("hunyuan_v1_dense", LanguageModelReader.family(LanguageModelKind.HUNYUAN)));
 
   private Families() {}
 
   static Family of(JsonFile config) throws IOException {
     String type = config.string("model_type");
     Family family = ALL.get(type);
-    if (family == null) {
+    if (isMixtureOfExperts(type, config)) {
+      throw config.refuse(
+          "'"
+              + type
+              + "' is a mixture of experts, which is not supported; use a dense model of the same family");
+    } else if (family == null) {
       throw config.refuse(
           ("the model type '" + type + "' is not supported; these are: ")
               + String.join(", ", new TreeSet<>(ALL.keySet())));
     }
     return family;
+  }
+
+  private static boolean isMixtureOfExperts(String type, JsonFile config) {
+    return type.matches(".*moe.*|mixtral|llama4.*|switch_transformers")
+        || Stream.of("num_local_experts", "num_experts", "n_routed_experts")
+            .anyMatch(key -> config.has(key) && !config.json().get(key).toString().matches("[01]"));
   }
 
   private static Family translator(

@@ -7,7 +7,9 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.detbs.checkpoint.io.JsonFile;
+import org.detbs.checkpoint.reader.SpecialTokens;
 
 /**
  * The settings of transformers' {@code generate} that say which tokens a model needs. Those that
@@ -97,6 +99,22 @@ record GenerationSettings(JsonFile own, JsonFile config, boolean ownIsComplete, 
     }
     String old = "force_bos_token_to_be_generated";
     return holding(old).flag(old, false) ? new int[] {token("bos_token_id")} : new int[0];
+  }
+
+  /** Returns the tokens with a role, together with those that these settings ban. */
+  SpecialTokens specialTokens(int start, int end, int pad, int unknown) throws IOException {
+    IntStream.Builder banned = IntStream.builder();
+    List<int[]> phrases = new ArrayList<>();
+    for (int[] sequence : badWords()) {
+      if (sequence.length == 1) {
+        banned.add(sequence[0]);
+      } else {
+        phrases.add(sequence);
+      }
+    }
+    Arrays.stream(tokens("suppress_tokens")).forEach(banned);
+    return new SpecialTokens(
+        start, end, pad, unknown, banned.build().filter(id -> id != end).toArray(), phrases);
   }
 
   private boolean isList(String key) {

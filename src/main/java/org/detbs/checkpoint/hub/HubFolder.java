@@ -27,7 +27,16 @@ record HubFolder(Path folder, JsonFile config, HubWeights weights, TokenizerFile
   }
 
   static HubFolder open(HubLocation location, JsonFile config) throws IOException {
-    config.refuseIfSet("quantization_config", "auto_map", "pruned_heads");
+    for (String key : List.of("quantization_config", "quantization")) {
+      if (config.has(key)) {
+        throw config.refuse(
+            ("\""
+                    + key
+                    + "\" says that the weights are quantised already, which is not supported; download the")
+                + " model's original weights, and use --precision int8 on the CPU or fp16 on a GPU");
+      }
+    }
+    config.refuseIfSet("auto_map", "pruned_heads");
     return new HubFolder(
         location.base(),
         config,

@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeSet;
@@ -16,6 +17,7 @@ import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.checkpoint.io.Safetensors;
 import org.detbs.checkpoint.io.Tensors;
 import org.detbs.checkpoint.io.TorchFile;
+import org.detbs.checkpoint.reader.Gguf;
 import org.detbs.network.Weight;
 
 /** A Hugging Face model's weights, with its adapter merged if it has one. */
@@ -125,8 +127,12 @@ final class HubWeights {
     if (config.has("transformers_weights")) {
       return namedIn(config, "transformers_weights");
     }
-    return ModelFiles.firstOf(folder, USUAL_NAMES)
-        .orElseThrow(() -> new IOException(folder + " has neither " + SAFE + " nor " + PICKLED));
+    Optional<Path> usual = ModelFiles.firstOf(folder, USUAL_NAMES);
+    if (usual.isEmpty()) {
+      Gguf.refuseAt(folder);
+      throw new IOException(folder + " has neither " + SAFE + " nor " + PICKLED);
+    }
+    return usual.get();
   }
 
   /** Returns the file that a setting names, which must lie beside the settings. */

@@ -1,10 +1,6 @@
 package org.detbs.checkpoint.hub;
 
 import java.io.IOException;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
-import java.util.stream.IntStream;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.checkpoint.reader.Splitters;
@@ -49,22 +45,6 @@ record TranslatorReader(NetworkReader networkReader, TokenizerKind usualKind, St
       throws IOException {
     int end = generation.token("eos_token_id");
     int pad = generation.token("pad_token_id");
-    IntStream.Builder banned = IntStream.builder();
-    List<int[]> phrases = new ArrayList<>();
-    for (int[] sequence : generation.badWords()) {
-      if (sequence.length == 1) {
-        banned.add(sequence[0]);
-      } else {
-        phrases.add(sequence);
-      }
-    }
-    Arrays.stream(generation.tokens("suppress_tokens")).forEach(banned);
-    return new SpecialTokens(
-        start,
-        end,
-        pad == end ? -1 : pad,
-        unknown,
-        banned.build().filter(id -> id != end).toArray(),
-        phrases);
+    return generation.specialTokens(start, end, pad == end ? -1 : pad, unknown);
   }
 }

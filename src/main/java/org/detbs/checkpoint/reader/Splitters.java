@@ -34,6 +34,10 @@ public final class Splitters {
     this.pretokenized = pretokenized;
   }
 
+  public boolean isPretokenized() {
+    return pretokenized;
+  }
+
   public Splitter load(Loading loading) throws IOException {
     Splitter splitter = pretokenized ? Splitter.PRETOKENIZED : loading.load();
     loaded.add(splitter);
