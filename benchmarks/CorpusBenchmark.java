@@ -77,8 +77,8 @@ final class CorpusBenchmark {
         print("== %s", part);
         switch (part) {
           case "growth" -> tiny.growth(SMALL, LARGE);
-          case "tiny" -> tiny.overhead(SMALL, SMALL);
-          case "demo" -> demo.overhead(200, 2300); // more than one window
+          case "tiny" -> tiny.overhead(SMALL);
+          case "demo" -> demo.overhead(2300); // more than one window
           case "tables" -> tiny.tables(SMALL, LARGE);
           case "leaks" -> tiny.leaks();
           default -> {
@@ -136,10 +136,14 @@ final class CorpusBenchmark {
     return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
   }
 
-  /** The job runs first and last, so that a drift in the machine's speed favours neither side. */
-  private void overhead(int warmUp, int count) throws IOException {
-    fileToFile(warmUp);
-    inMemory(warmUp / 4);
+  /**
+   * The job runs first and last, so that a drift in the machine's speed favours neither side. The
+   * warm-up is of full size: after a shorter one, Java is still compiling the search during the
+   * first timed run, which would be charged to the job alone.
+   */
+  private void overhead(int count) throws IOException {
+    print("%,d lines, file to file, warming up: %.1f a second", count, count / fileToFile(count));
+    inMemory(count / 10);
     double firstJob = fileToFile(count);
     double firstMemory = inMemory(count);
     double secondMemory = inMemory(count);

@@ -140,10 +140,10 @@ final class CorpusRunner implements AutoCloseable {
       return output.stream(console, windowLines);
     }
     String hardware = replicas.description();
-    RunSettings recipe =
+    RunSettings settings =
         new RunSettings(
             SettingsRecorder.ofRun(command, inputs, checkpoint, path), implied, hardware);
-    OutputFile file = OutputFile.open(path, ifExists, recipe, windowLines);
+    OutputFile file = OutputFile.open(path, ifExists, settings, windowLines);
     if (!file.hardware().equals(hardware)) {
       console.say(
           "warning: this output was started on " + file.hardware() + ", so last digits may differ");
@@ -151,7 +151,7 @@ final class CorpusRunner implements AutoCloseable {
     return file;
   }
 
-  /** Results on the terminal are their own sign of progress, and a bar would garble them. */
+  /** There is no bar when the results go to the terminal, because it would garble them. */
   private Progress progress(long done) {
     return output.path() == null && console.outIsTerminal()
         ? Progress.NONE

@@ -22,8 +22,8 @@ import org.detbs.engine.WindowCutter;
 import org.detbs.engine.WindowSize;
 
 /**
- * Works through a corpus in bounded memory. One thread reads, another deals windows out to the
- * decoders in turn, and the caller's writes them in the order in which they were dealt.
+ * Works through a corpus in bounded memory. One thread reads the input, a second hands its windows
+ * to the decoders in turn, and the calling thread writes their results in input order.
  *
  * @param decoders replicas of one model
  */
@@ -36,15 +36,15 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
   private static final Done END = new Done(List.of(), new byte[0]);
 
   /**
-   * Goes on from where the sink stands to the end of the feed, and returns the whole tally.
+   * Skips the inputs that the sink already holds, processes the rest, and returns the tally of all.
    *
    * @param live whether the feed's writer may be waiting for answers
-   * @param written hears of each window once it is safely in the sink
+   * @param written is called with each window's results after the sink has stored them
    */
   public Tally run(Feed<T> feed, boolean live, Sink sink, Consumer<List<Result>> written)
       throws IOException {
-    // With the window that is being written and the one that is being dealt, one more than the
-    // decoders can work on, so that they need not wait for the disk.
+    // Two more windows are outside this queue: one being written, and one being handed out. In all
+    // that is one more than the decoders work on, so that they need not wait for the disk.
     BlockingQueue<Future<Done>> dealt =
         new ArrayBlockingQueue<>(WINDOWS_PER_DECODER * decoders.size() - 1);
     WindowQueue<T> queue =
@@ -62,9 +62,9 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
         written.accept(done.results());
       }
       get(dealing);
-      get(reading); // If it failed, the lines before the failure are written by now.
+      get(reading); // Throws a read error only now, when the lines before it are written.
       if (tally.lines() == 0) {
-        sink.write(sink.compression().pack(new byte[0]), tally); // No bytes would not be gzip.
+        sink.write(sink.compression().pack(new byte[0]), tally); // An empty file is not valid gzip.
       }
       return tally;
     } catch (InterruptedException e) {
@@ -87,7 +87,7 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
     }
   }
 
-  /** Queues each window's future, and last that of an empty window, whatever happens. */
+  /** Starts each window and queues its future. Even after a failure, it ends with {@link #END}. */
   private boolean deal(
       WindowQueue<T> queue,
       long first,
@@ -118,7 +118,7 @@ public record CorpusPipeline<T>(List<Decoder> decoders, WindowProcessor<T> task)
         next += window.size();
       }
     } finally {
-      if (!threads.isShutdown()) { // or nobody would take it
+      if (!threads.isShutdown()) { // Otherwise the writer is gone, and put could block.
         dealt.put(CompletableFuture.completedFuture(END));
       }
     }

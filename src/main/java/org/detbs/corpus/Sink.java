@@ -4,19 +4,19 @@ import java.io.Closeable;
 import java.io.IOException;
 import org.detbs.corpus.input.Compression;
 
-/** Where a job's windows go. */
+/** Where a run's output goes, a window at a time. */
 public interface Sink extends Closeable {
   Compression compression();
 
-  /** Returns the most lines of a window. A resumed run keeps to those of the first. */
+  /** Returns the most lines of a window. A resumed run uses the first run's value. */
   int windowLines();
 
-  /** Returns the lines that earlier runs wrote. */
+  /** Returns the counts of what earlier runs wrote to this output. */
   default Tally tally() {
     return Tally.NONE;
   }
 
-  /** Appends a window, after which {@code tally} is done. */
+  /** Appends a window's records; {@code tally} counts all lines up to its end. */
   void write(byte[] window, Tally tally) throws IOException;
 
   /** Notes that the last window has been written. */

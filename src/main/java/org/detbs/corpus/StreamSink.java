@@ -12,7 +12,7 @@ import org.detbs.corpus.input.Compression;
 /** Standard output, a pipe or a device. Each window is passed on at once. */
 public record StreamSink(OutputStream out, Compression compression, int windowLines)
     implements Sink {
-  /** The pipe's reader has all that it wants, as {@code head} does. */
+  /** The program that reads the pipe has closed it, as {@code head} does. That is no failure. */
   public static final class ReaderLeft extends IOException {
     private static final long serialVersionUID = 1;
 
@@ -31,7 +31,7 @@ public record StreamSink(OutputStream out, Compression compression, int windowLi
     }
   }
 
-  /** Passes on text that is no part of a corpus. */
+  /** Writes text other than a corpus's records, such as a report. */
   public void print(String text) throws IOException {
     write(compression.pack(text.getBytes(UTF_8)), Tally.NONE);
   }
@@ -41,7 +41,10 @@ public record StreamSink(OutputStream out, Compression compression, int windowLi
     out.close();
   }
 
-  /** Java gives only the system's words, in the user's language; break a pipe to learn them. */
+  /**
+   * Java reports a broken pipe only by the system's message, which is in the user's language. So
+   * this breaks a pipe of its own, and compares the two messages.
+   */
   private static boolean isBrokenPipe(IOException failure) throws IOException {
     Pipe pipe = Pipe.open();
     pipe.source().close();

@@ -14,7 +14,7 @@ import org.detbs.Decoder;
  * model has scored. A line's work is its characters times the beam size.
  */
 public final class ProgressEstimator implements AutoCloseable {
-  /** Until some lines have shown the true ratio: a token has about three characters. */
+  /** Assumed until the first lines are done: a token has about three characters. */
   private static final double FIRST_ROWS_PER_WORK = 1 / 3.0;
 
   /** An estimate never says that the lines under way are done. */
@@ -36,7 +36,7 @@ public final class ProgressEstimator implements AutoCloseable {
     this.rows = rows;
   }
 
-  /** Returns one that looks once a second at decoders that have not been used yet. */
+  /** Returns an estimator that polls some decoders once a second. They must be unused so far. */
   @SuppressWarnings("FutureReturnValueIgnored") // closing stops the timer
   public static ProgressEstimator watching(List<Decoder> decoders, Progress progress) {
     ProgressEstimator estimator =

@@ -2,7 +2,7 @@ package org.detbs.corpus.format;
 
 import java.util.HexFormat;
 
-/** Keeps users' text from being taken for anything else. */
+/** Escapes users' text, so that it cannot break a record or act as a terminal command. */
 public final class Escapes {
   private Escapes() {}
 

@@ -17,7 +17,7 @@ public final class InputException extends RuntimeException {
     super(message, cause);
   }
 
-  /** Returns the refusal of an output that the file system would not create. */
+  /** Returns the error for an output file that could not be created. */
   public static InputException unwritable(Path output, FileSystemException cause) {
     String reason =
         cause instanceof AccessDeniedException

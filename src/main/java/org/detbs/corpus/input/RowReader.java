@@ -66,8 +66,8 @@ final class RowReader {
           feeder.taken,
           feeder.wantedMore
               ? UNCLOSED
-              : "text follows a cell's closing quote; quote the whole cell, and double each quote"
-                  + " inside it");
+              : "text follows a cell's closing quote; quote the whole cell, and write each quote"
+                  + " inside it twice, not after a backslash");
     }
   }
 
