@@ -22,8 +22,11 @@ inline void normalise(const float* from, Floats sum, Vector gain, Vector bias, d
   float variance = across(squares, plus)[0] / static_cast<float>(width);
   float scale = 1 / __builtin_sqrtf(variance + static_cast<float>(epsilon));
   for (int64_t i = 0; i < width; i += kLanes) {
-    Floats normed = (load(from + i, width - i) - mean) * scale;
-    store(to + i, normed * load(gains + i, width - i) + load(biases + i, width - i), width - i);
+    Floats scaled = (load(from + i, width - i) - mean) * scale * load(gains + i, width - i);
+#ifdef __AVX512F__
+    asm("" : "+v"(scaled));  // A fused multiply-add would change the last digits of this build.
+#endif
+    store(to + i, scaled + load(biases + i, width - i), width - i);
   }
 }
 

@@ -7,6 +7,7 @@
 #include "attention.h"
 #include "elementwise.h"
 #include "float_product.h"
+#include "hadamard.h"
 #include "integer_product.h"
 #include "integers.h"
 #include "logits.h"
@@ -95,6 +96,7 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(gate, "Tensor y, int activation, Tensor(a!) out");
   OPERATOR(recur, "Tensor y, Tensor(a!) cells, Tensor(b!) out");
   OPERATOR(cap_logits, "Tensor(a!) logits, float cap");
+  OPERATOR(hadamard, "Tensor x, Tensor(a!) out");
   OPERATOR(quantise, "Tensor x, Tensor(a!) bytes, Tensor(b!) scales");
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");

@@ -32,7 +32,10 @@ final class LoadedNetwork implements Model {
     List<Network.Single> members = network.members();
     vocabularySize = members.get(0).output().weight().rows();
     targetLimit = network.targetLimit();
-    script = resources.own(compute.compile(moreScripts(members, compute)));
+    String[] more = moreScripts(members, compute);
+    script =
+        resources.own(
+            network.hasEncoder() ? compute.compile(more) : compute.compileForOutliers(more));
     try (Loader loader = new Loader(script, compute)) {
       if (members.size() == 1) {
         mixture = null;

@@ -2,13 +2,13 @@ package org.detbs.network;
 
 import java.util.Arrays;
 
-/** The fixed position tables, which checkpoints seldom store. */
+/** Sinusoidal position tables, computed because most checkpoints do not store them. */
 public final class Sinusoids {
   private Sinusoids() {}
 
   /**
-   * tensor2tensor's, which fairseq and OpenNMT took: all the sines, then all the cosines, of
-   * position / 10000^(i / (width / 2 - 1)).
+   * Returns tensor2tensor's table, which fairseq and OpenNMT use too: all the sines, then all the
+   * cosines, of position / 10000^(i / (width / 2 - 1)).
    *
    * @param first the position of row 0
    */
@@ -25,7 +25,9 @@ public final class Sinusoids {
                 : i < 2 * half ? Math.cos((first + row) * rates[i - half]) : 0);
   }
 
-  /** Marian's: all the sines, then all the cosines, of position / 10000^(2i / width). */
+  /**
+   * Returns Marian's table: all the sines, then all the cosines, of position / 10000^(2i / width).
+   */
   public static Weight marian(int positions, int width) {
     int sines = (width + 1) / 2;
     double[] rates = new double[sines];

@@ -17,7 +17,7 @@ public record Weight(int rows, int columns, Reader reader) {
     /** Puts rows from {@code first}, {@code count} of them, at the buffer's position. */
     void read(int first, int count, FloatBuffer into) throws IOException;
 
-    /** Returns where the values lie, if they can be used as they are. */
+    /** Returns where a file holds the values, if it can be mapped into memory unconverted. */
     default Optional<Region> region() {
       return Optional.empty();
     }

@@ -5,8 +5,10 @@ package org.detbs.search;
  * one entry a row.
  *
  * @param sentences the sentence's place in the batch, ascending
- * @param parents the row of the previous step that this one extends; the row itself at first
- * @param prefixes the hypothesis so far; all have the same length, which is 0 at first
+ * @param parents the row of the previous step that this one extends; in the first step, the row
+ *     itself
+ * @param prefixes the hypothesis so far, without its prompt; all have the same length, which is 0
+ *     in the first step
  */
 public record Rows(int[] sentences, int[] parents, Prefix[] prefixes) {
   public int size() {

@@ -29,7 +29,7 @@ public record ComputeSettings(
     PLAIN,
     ONEDNN,
     ONEDNN_INT8,
-    /** These two are part of the native passes. */
+    /** This and the next are computed by the library of the native passes. */
     NATIVE,
     NATIVE_INT8
   }
@@ -65,15 +65,15 @@ public record ComputeSettings(
     return new ComputeSettings("cpu", Dtype.FP32, products, productDtype, passesOnCpu(), null);
   }
 
-  /** Returns arithmetic on a GPU, all of it in one type. */
+  /** Returns the settings for a GPU, where weights and activations have the same type. */
   public static ComputeSettings onGpu(Gpu gpu, Dtype dtype) {
     return new ComputeSettings(
         "cuda:" + gpu.card().ordinal(), dtype, Products.PLAIN, dtype, Passes.PLAIN, gpu);
   }
 
   /**
-   * Returns how many rows to compute so as to get this many. oneDNN builds and caches a kernel for
-   * each shape that it meets, so rows are rounded up, by at most 3% once there are many.
+   * Returns the number of rows to which a batch of this many is padded. oneDNN builds and caches a
+   * kernel for each shape that it meets, so rows are rounded up, by at most 3% once there are many.
    */
   public int paddedRows(int rows) {
     if (products != Products.ONEDNN && products != Products.ONEDNN_INT8) {
@@ -95,18 +95,35 @@ public record ComputeSettings(
         : productDtype;
   }
 
-  /** Compiles these products and passes, the Transformer, the output layers, and any more. */
+  /**
+   * Compiles these products and passes, the Transformer, the output layers, and the named scripts.
+   */
   public Script compile(String... more) {
     return Script.compile(source() + resources(more));
   }
 
-  /** Returns TorchScript that ends inside the class Net, so that more methods can follow. */
+  /**
+   * Does the same for a network whose activations have outliers, as language models' do. In int8,
+   * its products then work in a rotated basis; see inputs/rotated.torchscript.
+   */
+  public Script compileForOutliers(String... more) {
+    return Script.compile(source(weightDtype() == Dtype.UINT8) + resources(more));
+  }
+
+  /**
+   * Returns the TorchScript source. It ends inside the class Net, so that methods can be appended.
+   */
   public String source() {
+    return source(false);
+  }
+
+  private String source(boolean rotated) {
     boolean own = products == Products.NATIVE || products == Products.NATIVE_INT8;
     return passes.around(
         resources(
             "products/" + products.name().toLowerCase(Locale.ROOT),
             own ? "products/in_blocks" : "products/tile_after_product",
+            rotated ? "inputs/rotated" : "inputs/unchanged",
             "networks/blocks",
             "networks/transformer",
             "networks/tiled_output",

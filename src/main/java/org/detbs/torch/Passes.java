@@ -16,9 +16,9 @@ import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /**
- * What computes the passes between the matrix products: attention, norms, int8's scaling and the
- * log-sum-exp. The native ones are native/passes, built for Linux on x86-64, and bring matrix
- * products of their own.
+ * What computes the passes between the matrix products: attention, norms, rotary positions, gates,
+ * int8's scaling and the log-sum-exp. The native ones are native/passes, built for Linux on x86-64,
+ * and bring matrix products of their own.
  */
 public enum Passes {
   PLAIN(""),
@@ -33,7 +33,7 @@ public enum Passes {
     this.instructions = instructions;
   }
 
-  /** Returns the fastest that runs here. */
+  /** Returns the fastest passes that this machine can run. */
   public static Passes best() {
     return Stream.of(AVX512, AVX2).filter(Passes::isAvailable).findFirst().orElse(PLAIN);
   }
@@ -46,7 +46,7 @@ public enum Passes {
     }
   }
 
-  /** Returns TorchScript that uses the passes, together with that which defines them. */
+  /** Takes TorchScript that calls the passes, and puts their definitions before it. */
   public String around(String source) {
     return this == PLAIN
         ? Script.resource("passes/plain") + source
@@ -75,7 +75,7 @@ public enum Passes {
     }
   }
 
-  /** Keeps the library beside libtorch, so that a later start needs no room on any disk. */
+  /** Unpacks the library into DJL's cache, once, so that a later start writes nothing. */
   private Path unpacked() throws IOException {
     byte[] library;
     try (InputStream in =

@@ -2,7 +2,7 @@ package org.detbs.torch;
 
 import java.util.List;
 
-/** What kind of processor this is. Only Linux is asked for more than the architecture. */
+/** What kind of processor this is. Its instruction sets are known only on Linux. */
 public final class Processor {
   private Processor() {}
 

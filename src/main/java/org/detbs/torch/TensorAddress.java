@@ -8,7 +8,7 @@ import java.lang.reflect.Method;
 import java.nio.ByteBuffer;
 
 /**
- * Finds where a tensor lies, on any device. DJL's public way would copy a GPU's tensor to the host,
+ * Finds a tensor's address, on any device. DJL's public way would copy a GPU's tensor to the host,
  * and aborts on bf16; the native calls underneath it do neither.
  */
 public final class TensorAddress {

@@ -133,6 +133,44 @@ class ComputeSettingsTest {
         .containsExactly(Arrays.copyOfRange(both, both.length / 2, both.length));
   }
 
+  /** Rotary positions, gates and shared keys are all worked out for each row on its own. */
+  @ParameterizedTest
+  @CsvSource({"T5, NATIVE", "STUDENT, NATIVE_INT8", "GEMMA, NATIVE", "GEMMA, NATIVE_INT8"})
+  void soHasItWithAnyPartsWhetherOrNotItsStartIsShared(RandomNetworks.Kind kind, Products products)
+      throws IOException {
+    assumeTrue(Passes.best() != Passes.PLAIN);
+    var network = RandomNetworks.of(kind);
+    List<Sentence> batch = Trial.sentences(network.hasEncoder(), Trial.START);
+    try (Model model =
+            Networks.load(network, Trial.PAD, ComputeSettings.onCpu(products, Dtype.FP32));
+        Model view = model.sharing(Trial.START)) {
+      List<Trial.Path> alone = new ArrayList<>();
+      batch.forEach(sentence -> alone.addAll(Trial.run(model, List.of(sentence))));
+
+      assertThat(Trial.flat(Trial.run(view, batch))).containsExactly(Trial.flat(alone));
+    }
+  }
+
+  @Test
+  void inInt8AnOutlierCostsALanguageModelsProductsLittle() throws IOException {
+    assumeTrue(ComputeSettings.cpuInt8().isPresent() || System.getenv("CI") != null);
+    ComputeSettings compute = ComputeSettings.cpuInt8().orElseThrow();
+    // Each logit copies one input. Rounded to 127 levels beside the outlier, the others would be 0.
+    int size = 64;
+    Linear identity = Linear.unbiased(Weight.of(size, size, (r, c) -> r == c ? 1 : 0));
+    Weight input = Weight.of(1, size, (row, i) -> i == 5 ? 300 : Math.sin(i * i));
+    try (Script script = compute.compileForOutliers();
+        Loader loader = new Loader(script, compute);
+        OutputLayer output = OutputLayer.load(loader, identity);
+        OutputLayer.Buffer buffer = output.buffer(1, 1);
+        var states = loader.tensor(input)) {
+      float[] got =
+          buffer.write(states, 1).gather(new int[][] {IntStream.range(0, size).toArray()})[0];
+
+      assertThat(got).containsExactly(input.toArray(), within(0.35f));
+    }
+  }
+
   @Test
   void bf16IsUsedOrRefusedButNeverSwapped() {
     LoadOptions bf16 = LoadOptions.builder().device("cpu").precision(Precision.BF16).build();

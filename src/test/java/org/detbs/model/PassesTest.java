@@ -85,6 +85,12 @@ class PassesTest {
           __torch__.cap_logits(logits[:, :width], 30.0)
           return logits
 
+        def hadamard(self: __torch__.Net, width: int) -> Tensor:
+          y = __torch__.noise([9, 2 * width + 3], 26)
+          __torch__.hadamard(y[:, :width], y[:, width:2 * width])
+          __torch__.hadamard(y[:, 1:width + 1], y[:, 1:width + 1])
+          return y
+
         def some_norm(self: __torch__.Net, width: int, centred: bool) -> __torch__.Norm:
           bias = __torch__.noise([width], 10) * float(centred)
           return __torch__.Norm(__torch__.noise([width], 9), bias, 0.01, centred)
@@ -188,6 +194,7 @@ class PassesTest {
       assertAlike("heads", size, size > 4 && size < 64);
       assertAlike("recur", size);
       assertAlike("cap", size);
+      assertAlike("hadamard", size);
       for (String activation : List.of("relu", "swish", "gelu", "gelu_tanh")) {
         assertAlike("gate", size, activation);
       }
