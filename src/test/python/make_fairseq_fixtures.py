@@ -120,8 +120,8 @@ def save(path, weights, zipped, **settings):
 
 
 @torch.no_grad()
-def record(folder, files, text, pairs, **flags):
-    loaded = hub_utils.from_pretrained(str(folder), ":".join(files), ".", beam=1, **flags)
+def record(folder, files, text, pairs, data=".", **flags):
+    loaded = hub_utils.from_pretrained(str(folder), ":".join(files), data, beam=1, **flags)
     hub = hub_utils.GeneratorHubInterface(loaded["args"], loaded["task"], loaded["models"]).eval()
     for model in hub.models:
         decoder = model.decoder
@@ -250,12 +250,40 @@ def configured(folder, by_hydra=False):
     record(folder, ["checkpoint_best.pt"], text, FEW_PAIRS, bpe="sentencepiece")
 
 
+def as_training_leaves_it(folder):
+    """No languages in the checkpoint, the data in another folder, and an overwritten word."""
+    data = folder / "data-bin/examples"
+    data.mkdir(parents=True)
+    (folder / "checkpoints").mkdir()
+    codes = folder / "bpe.40"
+    merges = learn_merges(GERMAN + ENGLISH, 40)
+    codes.write_text("\n".join(["#version: 0.2", *merges]) + "\n", encoding="utf-8")
+    bpe = {"bpe": "subword_nmt", "bpe_codes": str(codes), "bpe_separator": "@@"}
+    text = Text(("input", "output"), False, **bpe)  # names for which Moses has no rules
+    text.write_dictionaries(data, EXAMPLES, joined=False)
+    for language, repeats in zip(text.languages, (1, 2), strict=True):
+        path = data / f"dict.{language}.txt"
+        lines = path.read_text(encoding="utf-8").splitlines()
+        lines += [f"{line} #fairseq:overwrite" for line in lines[:repeats]]
+        path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    args = parse(data, text, f"--arch transformer {TRANSFORMER}")
+    weights = trained(args, text, EXAMPLES)
+    args.data, args.source_lang, args.target_lang = "/home/user/run/data-bin/examples", None, None
+    cfg = OmegaConf.to_container(convert_namespace_to_omegaconf(args), enum_to_str=True)
+    file = "checkpoints/checkpoint_best.pt"
+    save(folder / file, weights, zipped=True, args=None, cfg=cfg)
+    languages = {"source_lang": "input", "target_lang": "output"}
+    pairs = [(g.replace("\t", " "), e) for g, e in FEW_PAIRS]  # subword-nmt keeps a tab in a word
+    record(folder, [file], text, pairs, str(data), **languages, **bpe)
+
+
 MAKERS = {
     "fairseq-wmt19": wmt19,
     "fairseq-wmt14": wmt14,
     "fairseq-conv": other_convolutional,
     "fairseq-cfg": configured,
     "fairseq-hydra": lambda folder: configured(folder, by_hydra=True),
+    "fairseq-training": as_training_leaves_it,
 }
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ SENTENCES = {
     "fr": "L'homme, M. Dupont, a dit\xa0: «\xa0Qu'est-ce\xa0?\xa0»"
     " cf. p. 3 ; c'est 5 % d'un 'tout'.",
     "ru": "В 1990г. проф. И. Петров (ул. Мира, д. 5) сказал: «Кто-то пришёл». Да.",
+    "es": "El Sr. Pérez, pág. 3, dijo: «¿Vienen Uds. Mañana?» Son 1\xa0000 km. “Sí,” l’año…",
 }
 PARTS = [
     *"aAs5.,'\"`-?:%$()[«»„“’—…東京é\xa0\t\x07。，",
@@ -35,6 +36,7 @@ def case(language, line):
         "line": line,
         "words": " ".join(words),
         "plainWords": " ".join(split(line, escape=False)),
+        "punctuated": MosesPunctNormalizer(language).normalize(line),
         "normalised": remove_non_printing_char(normalised),
         "joined": MosesDetokenizer(language).detokenize(words),
     }

@@ -19,7 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * Each family of models, held against the tool that wrote it: transformers, fairseq or CTranslate2.
+ * Compares each family with the tool that wrote it: transformers, fairseq, Marian or CTranslate2.
  */
 class AgainstPeersTest {
   static List<Path> models() {

@@ -5,12 +5,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
+import org.detbs.checkpoint.argos.ArgosFormat;
 import org.detbs.checkpoint.ct2.Ct2Format;
 import org.detbs.checkpoint.fairseq.FairseqFormat;
 import org.detbs.checkpoint.hub.HubCache;
 import org.detbs.checkpoint.hub.HubFormat;
-import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.marian.MarianFormat;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.Gguf;
 import org.detbs.checkpoint.reader.ModelFormat;
@@ -22,7 +22,13 @@ import org.detbs.checkpoint.reader.Splitters;
 public final class Checkpoints {
   /** Every format that can be read. The first one that recognises a path reads it. */
   private static final List<ModelFormat> FORMATS =
-      List.of(new Ct2Format(), new HubFormat(), new FairseqFormat());
+      List.of(
+          new ArgosFormat(),
+          new MarianFormat(),
+          new Ct2Format(),
+          new HubFormat(),
+          new FairseqFormat(),
+          new ZippedModel());
 
   private record Found(ModelFormat format, Path path) {}
 
@@ -38,14 +44,18 @@ public final class Checkpoints {
    * Hugging Face cache. The files tell the format.
    */
   public static Checkpoint read(Path path, ReadOptions options) throws IOException {
-    Found found = find(path, options);
     Splitters splitters = new Splitters(options.pretokenized());
     try {
-      return found.format().read(found.path(), options, splitters);
+      return read(path, options, splitters);
     } catch (IOException | RuntimeException e) {
       splitters.closeAll();
       throw e;
     }
+  }
+
+  static Checkpoint read(Path path, ReadOptions options, Splitters splitters) throws IOException {
+    Found found = find(path, options);
+    return found.format().read(found.path(), options, splitters);
   }
 
   /** Returns every file that {@link #read} uses with these options, and no other, in order. */
@@ -67,15 +77,20 @@ public final class Checkpoints {
     Optional<ModelFormat> format = formatOf(path);
     if (format.isEmpty()) {
       Gguf.refuseAt(path);
-      throw noModel(path);
+      throw NoModel.at(path, FORMATS);
     }
     if (options.adapter() != null && !format.get().takesAdapter()) {
       throw new IOException(
-          path + " cannot take an adapter, which needs a Hugging Face model; leave out --adapter");
+          path
+              + " cannot take an adapter, which needs the folder of a Hugging Face model; leave out --adapter");
     }
     if (options.wordSplitter() != null && !format.get().takesWordSplitter()) {
       throw new IOException(
           path + " has a tokeniser that splits words itself; leave out --word-splitter");
+    }
+    if (options.wordSplitter() != null && options.pretokenized()) {
+      throw new IOException(
+          "--word-splitter has no use with --pretokenized; leave out one of them");
     }
     return new Found(format.get(), path);
   }
@@ -87,16 +102,5 @@ public final class Checkpoints {
       }
     }
     return Optional.empty();
-  }
-
-  private static IOException noModel(Path path) throws IOException {
-    if (path.toString().matches(".*\\.(tar|tgz|tar\\.\\w+|zip)")) {
-      return new IOException(path + " is an archive; unpack it, and name the folder");
-    }
-    if (!Files.isDirectory(path) && formatOf(ModelFiles.folderOf(path)).isPresent()) {
-      return new IOException(path + " is not a model; name the folder that holds the weights");
-    }
-    String marks = FORMATS.stream().map(ModelFormat::mark).collect(Collectors.joining(", "));
-    return new IOException("no model at " + path + ": expected one of " + marks);
   }
 }

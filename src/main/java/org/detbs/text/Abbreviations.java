@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
  * non-breaking prefixes, less the ones with a dot inside, which need no list.
  */
 record Abbreviations(Pattern always, Set<String> beforeNumbers) {
-  static final Set<String> LANGUAGES = Set.of("de", "en", "fr", "ru");
+  static final Set<String> LANGUAGES = Set.of("de", "en", "es", "fr", "ru");
 
   private static final String TITLES =
       "Ad[jmv]|Asst|Bart|Bldg|Brig|Bros|Capt|Cmdr|Co(l|mdr|n|rp)|Cpl|D[Rr]|Ens|Gen|Gov|Hon|Hosp"
@@ -21,6 +21,10 @@ record Abbreviations(Pattern always, Set<String> beforeNumbers) {
           + "|Art|BSE|Buchst|[Cc]a|Chr|Co|Dkr|Ltd|Mio|Mrd|MwSt|No|SA|Std|Zt|bzgl|bzw|dergl|dgl|etc"
           + "|evtl|ff|ggf|jun|pp|sen|sog|sogen|spp|us[fw]|vgl|zzt|"
           + TITLES;
+  private static final String SPANISH =
+      "[A-Zcps]|Apdo|Av|Bco|D(a|ep|n|ra?)|Excmo|Fil|Gral|Let|Lic|Prof|Pts|Rte|Sr(a|ta)?|St[ao]|Tel"
+          + "|[UV]ds?|adj|admón|afmo|apdo|av|cap|cm|cta|dcha|doc|ej|entlo|esq|etc|grs?|izq|[km][gm]"
+          + "|núm|ptas|págs?|vid|vol";
   private static final String FRENCH =
       "[A-Zb-z]|MM|SS|al|ann|apr|art|auj|av|boul|ca|cf|chap|contr|dir|éd|env|etc|ex|fasc|fém|fig"
           + "|fr|hab|ibid|id|inf|lib|masc|ms|pl|pp|sect?|sing|sqq?|suiv|sup|suppl|tél|vb|vol|vs";
@@ -34,6 +38,7 @@ record Abbreviations(Pattern always, Set<String> beforeNumbers) {
     return switch (language) {
       case "de" -> new Abbreviations(Pattern.compile(GERMAN), Set.of());
       case "en" -> new Abbreviations(Pattern.compile(ENGLISH), Set.of("Art", "No", "pp"));
+      case "es" -> new Abbreviations(Pattern.compile(SPANISH), Set.of());
       case "fr" -> new Abbreviations(Pattern.compile(FRENCH), Set.of());
       case "ru" -> new Abbreviations(Pattern.compile(RUSSIAN), Set.of());
       default -> throw new IllegalArgumentException("no abbreviations for " + language);

@@ -3,57 +3,72 @@ package org.detbs.text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.UnaryOperator;
 
-/** Moses' words, cut further by byte-pair encoding: the text of the WMT models. */
+/** Splits text into words by Moses' rules, and lets another splitter cut the words into pieces. */
 public final class MosesPieces implements Splitter {
-  private static final String GOES_ON = "@@";
-
-  private final UnaryOperator<String> prepare;
   private final MosesWords words;
-  private final BytePairs pairs;
-  private final boolean marksEnds; // with </w>; otherwise every other piece has @@
+  private final String joinedLanguage;
+  private final Splitter subwords;
 
-  private MosesPieces(
-      UnaryOperator<String> prepare, MosesWords words, BytePairs pairs, boolean marksEnds) {
-    this.prepare = prepare;
+  /** Byte-pair encoding as FSMT spells it: a word's last piece is marked, and no other. */
+  private record MarkedEnds(BytePairs pairs) implements Splitter {
+    @Override
+    public List<String> split(String text) {
+      List<String> pieces = new ArrayList<>();
+      for (String word : Words.of(text)) {
+        pieces.addAll(pairs.split(word));
+        pieces.add(pieces.remove(pieces.size() - 1) + BytePairs.WORD_END);
+      }
+      return pieces;
+    }
+
+    @Override
+    public String join(List<String> pieces) {
+      return String.join("", pieces).replace(BytePairs.WORD_END, " ");
+    }
+  }
+
+  private MosesPieces(MosesWords words, String joinedLanguage, Splitter subwords) {
     this.words = words;
-    this.pairs = pairs;
-    this.marksEnds = marksEnds;
+    this.joinedLanguage = joinedLanguage;
+    this.subwords = subwords;
   }
 
+  /** Takes over a splitter of subwords, and closes it in the end. */
+  public static Splitter around(MosesWords words, Splitter subwords) {
+    return between(words, words.language(), subwords);
+  }
+
+  /** Returns a splitter that splits the text of one language and joins that of another. */
+  public static Splitter between(MosesWords words, String joinedLanguage, Splitter subwords) {
+    return new MosesPieces(words, joinedLanguage, subwords);
+  }
+
+  /** Returns the splitter of fairseq's WMT models. */
   public static Splitter fairseq(MosesWords words, BytePairs pairs) {
-    return new MosesPieces(UnaryOperator.identity(), words, pairs, false);
+    return around(words, new BpePieces(pairs));
   }
 
-  /** As transformers does it for FSMT, which also normalises punctuation. */
+  /** Returns the splitter that transformers has for FSMT, which also normalises punctuation. */
   public static Splitter fsmt(String language, BytePairs pairs, boolean lowerCase) {
     Rewrites punctuation = MosesPunctuation.normaliser(language);
-    return new MosesPieces(
+    return new RewritingSplitter(
         text -> punctuation.apply(lowerCase ? text.toLowerCase(Locale.ROOT) : text),
-        new MosesWords(language, true, true),
-        pairs,
-        true);
+        around(new MosesWords(language, true, true), new MarkedEnds(pairs)));
   }
 
   @Override
   public List<String> split(String text) {
-    List<String> pieces = new ArrayList<>();
-    for (String word : words.split(prepare.apply(text))) {
-      List<String> parts = pairs.split(word);
-      int last = parts.size() - 1;
-      parts.subList(0, last).forEach(part -> pieces.add(marksEnds ? part : part + GOES_ON));
-      pieces.add(marksEnds ? parts.get(last) + BytePairs.WORD_END : parts.get(last));
-    }
-    return pieces;
+    return subwords.split(String.join(" ", words.split(text)));
   }
 
   @Override
   public String join(List<String> pieces) {
-    String spaced =
-        marksEnds
-            ? String.join("", pieces).replace(BytePairs.WORD_END, " ")
-            : (String.join(" ", pieces) + " ").replace(GOES_ON + " ", "");
-    return MosesSpacing.join(Words.of(spaced), words.language());
+    return MosesSpacing.join(Words.of(subwords.join(pieces)), joinedLanguage);
+  }
+
+  @Override
+  public void close() {
+    subwords.close();
   }
 }

@@ -9,8 +9,9 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.detbs.Fixtures;
-import org.detbs.Fixtures.Recorded;
+import org.detbs.LanguageModels;
 import org.detbs.checkpoint.reader.Checkpoint;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.text.Tokenizer;
@@ -18,22 +19,26 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Whatever befalls a file, its model is read whole or refused with a message that names a file. */
+/**
+ * However a file is damaged, its model is read whole or refused with a message that names a file.
+ */
 class MutatedCheckpointTest {
-  private static final long SEED = Long.getLong("seed", 7);
-  private static final int ROUNDS = Integer.getInteger("rounds", 40);
+  static final long SEED = Long.getLong("seed", 7);
+  static final int ROUNDS = Integer.getInteger("rounds", 40);
 
   @TempDir Path folder;
 
   static List<Path> models() {
-    return Fixtures.all();
+    Stream<Path> languageModels =
+        Stream.of("llama-2023", "gemma3").map(LanguageModels.FOLDER::resolve);
+    return Stream.concat(Fixtures.all().stream(), languageModels).toList();
   }
 
   @ParameterizedTest
   @MethodSource("models")
   void noMutationCrashesAReader(Path model) throws IOException {
     List<Path> files = Fixtures.filesUnder(Fixtures.copy(model, folder));
-    Recorded sample = Fixtures.recorded(model).get(0);
+    boolean pretokenized = model.startsWith(Fixtures.FOLDER) && Fixtures.takesTokens(model);
     Random random = new Random(SEED + model.getFileName().toString().hashCode());
     int refused = 0;
     for (int round = 0; round < ROUNDS; round++) {
@@ -42,7 +47,7 @@ class MutatedCheckpointTest {
       Files.write(file, mutated(original, random));
       String context = "seed " + SEED + ", round " + round + ", " + file.getFileName();
       try {
-        readAll(sample);
+        readAll(pretokenized);
       } catch (IOException e) {
         assertThat(e.getMessage()).as(context).contains(folder.toString());
         refused++;
@@ -54,7 +59,7 @@ class MutatedCheckpointTest {
     assertThat(refused).isPositive();
   }
 
-  private static byte[] mutated(byte[] original, Random random) {
+  static byte[] mutated(byte[] original, Random random) {
     byte[] bytes = original.clone();
     // A file's structure is mostly at its start and, in a zip file, at its end.
     int near = random.nextInt(Math.min(bytes.length, 16 << random.nextInt(12)));
@@ -76,10 +81,10 @@ class MutatedCheckpointTest {
     return bytes;
   }
 
-  private void readAll(Recorded sample) throws IOException {
-    Checkpoint checkpoint = Checkpoints.read(folder, ReadOptions.of(sample.pretokenized()));
+  private void readAll(boolean pretokenized) throws IOException {
+    Checkpoint checkpoint = Checkpoints.read(folder, ReadOptions.of(pretokenized));
     try (Tokenizer tokenizer = checkpoint.tokenizer()) {
-      tokenizer.decode(tokenizer.encodeTarget(sample.target()));
+      tokenizer.decode(tokenizer.encodeTarget(pretokenized ? "a b" : "I don't know, 東京."));
       Parts.of(checkpoint.network());
     }
   }

@@ -13,6 +13,7 @@ import java.util.Map;
 import org.detbs.Fixtures;
 import org.detbs.Fixtures.Recorded;
 import org.detbs.checkpoint.reader.Checkpoint;
+import org.detbs.checkpoint.reader.ModelName;
 import org.detbs.checkpoint.reader.ReadOptions;
 import org.detbs.checkpoint.reader.SpecialTokens;
 import org.detbs.text.Languages;
@@ -59,21 +60,35 @@ class OwnFilesTest {
 
   private void assertCopyReadsTheSame(Path model, List<Recorded> samples) throws IOException {
     ReadOptions options = ReadOptions.of(samples.get(0).pretokenized());
-    ModelLayout layout = Checkpoints.layout(model, options);
-    for (Map.Entry<String, Path> file : layout.files().entrySet()) {
-      Path copy = folder.resolve(file.getKey());
-      Files.createDirectories(copy.getParent());
-      Files.copy(file.getValue(), copy);
-    }
-    Path adapter = layout.adapter() == null ? null : folder.resolve(layout.adapter());
-    ReadOptions there = new ReadOptions(options.pretokenized(), adapter, null, Languages.UNNAMED);
+    ModelName copy = copy(model, options, folder);
 
-    assertThat(contents(ModelLayout.modelIn(folder, layout.model()), there, samples))
+    assertThat(contents(copy.path(), copy.options(), samples))
         .isEqualTo(contents(model, options, samples));
   }
 
+  /** Copies a model by its layout, as Spark does. */
+  static ModelName copy(Path model, ReadOptions options, Path into) throws IOException {
+    ModelLayout layout = Checkpoints.layout(model, options);
+    for (Map.Entry<String, Path> file : layout.files().entrySet()) {
+      Path copy = into.resolve(file.getKey());
+      Files.createDirectories(copy.getParent());
+      Files.copy(file.getValue(), copy);
+    }
+    Path adapter = layout.adapter() == null ? null : into.resolve(layout.adapter());
+    return new ModelName(
+        ModelLayout.modelIn(into, layout.model()),
+        new ReadOptions(options.pretokenized(), adapter, null, options.languages()));
+  }
+
+  /** Asserts that a path gives the same model as a fixture, which is compared with its peer. */
+  static void assertReadsAs(Path fixture, Path path, ReadOptions options) throws IOException {
+    List<Recorded> samples = Fixtures.recorded(fixture);
+    assertThat(contents(path, options, samples))
+        .isEqualTo(contents(fixture, ReadOptions.DEFAULTS, samples));
+  }
+
   /** Returns a model's weights and special tokens, and what its tokeniser makes of some text. */
-  static List<Object> contents(Path model, ReadOptions options, List<Recorded> samples)
+  private static List<Object> contents(Path model, ReadOptions options, List<Recorded> samples)
       throws IOException {
     Checkpoint checkpoint = Checkpoints.read(model, options);
     List<Object> contents = new ArrayList<>(Parts.of(checkpoint.network()));

@@ -45,6 +45,10 @@ class RefusalTest {
     "nllb-2022, sentencepiece.bpe.model",
     "fairseq-wmt19, model2.pt",
     "fairseq-wmt14, dict.fr.txt",
+    "fairseq-training, checkpoints/checkpoint_best.pt",
+    "marian-npz, model.npz",
+    "marian-npz, vocab.spm",
+    "marian-student, model.deen.intgemm8.bin",
     "ct2-marian, model.bin",
     "ct2-marian, shared_vocabulary.json",
     "ct2-v2, target_vocabulary.txt",
@@ -100,6 +104,8 @@ class RefusalTest {
   @CsvSource({
     "fairseq-wmt14, bpecodes, --pretokenized",
     "fairseq-wmt14, dict.en.txt, is missing",
+    "marian-opus, target.spm, --pretokenized",
+    "marian-npz, vocab.spm, is missing",
     "ct2-marian, target.spm, --pretokenized",
     "ct2-marian, model.bin, is missing",
   })
@@ -116,8 +122,10 @@ class RefusalTest {
 
   @Test
   void severalCheckpointsThatAreNoEnsembleMustBeChosenFrom() throws IOException {
-    Files.copy(copy("fairseq-cfg", "checkpoint_best.pt"), folder.resolve("checkpoint_last.pt"));
-    assertRefused("fairseq-cfg", "checkpoint_best.pt, checkpoint_last.pt", "name one");
+    Path last = folder.resolve("checkpoint_last.pt");
+    Files.move(copy("fairseq-cfg", "checkpoint_best.pt"), last);
+    Files.copy(last, folder.resolve("checkpoint1.pt"));
+    assertRefused("fairseq-cfg", "checkpoint1.pt, checkpoint_last.pt", "as in --model " + last);
   }
 
   @ParameterizedTest

@@ -7,13 +7,14 @@ import java.util.List;
 import org.detbs.Fixtures;
 import org.junit.jupiter.api.Test;
 
-/** Moses' rules, held against sacremoses. */
+/** Moses' rules, compared with sacremoses. */
 class MosesTest {
   record Case(
       String language,
       String line,
       String words,
       String plainWords,
+      String punctuated,
       String normalised,
       String joined) {}
 
@@ -40,6 +41,9 @@ class MosesTest {
       assertThat(MosesPunctuation.normaliser(want.language()).apply(want.line()))
           .as(want.line())
           .isEqualTo(want.normalised());
+      assertThat(MosesPunctuation.normalising(want.language()).apply(want.line()))
+          .as(want.line())
+          .isEqualTo(want.punctuated());
     }
   }
 

@@ -7,34 +7,49 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.reader.Notices;
 
-/** Which fairseq checkpoints a path means. Several are an ensemble. */
-public final class FairseqFiles {
+/** Finds the fairseq checkpoints that a path means. Several are an ensemble. */
+final class FairseqFiles {
+  /** Any .pt file but the state that transformers' Trainer saves beside a model. */
+  private static final String CHECKPOINTS = "(?!\\.|(optimizer|scheduler|scaler)\\.pt$).*\\.pt";
+
+  private static final String BEST = "checkpoint_best.pt";
+
   private FairseqFiles() {}
 
-  /** Returns the files of {@code a.pt}, or of {@code a.pt:b.pt} as fairseq writes it, or none. */
-  public static List<Path> named(Path path) {
-    if (!path.toString().endsWith(".pt") || Files.isDirectory(path)) {
-      return List.of();
+  /** Returns the files of {@code a.pt} or {@code a.pt:b.pt}, or all those of a folder. */
+  static List<Path> candidates(Path path) throws IOException {
+    if (!Files.isDirectory(path)) {
+      boolean named = String.valueOf(path.getFileName()).matches(CHECKPOINTS);
+      return named ? ModelFiles.listed(path) : List.of();
     }
-    return ModelFiles.listed(path);
+    List<Path> own = ModelFiles.matching(path, CHECKPOINTS);
+    Path saved = path.resolve("checkpoints"); // where fairseq-train saves by default
+    return own.isEmpty() && Files.isDirectory(saved)
+        ? ModelFiles.matching(saved, CHECKPOINTS)
+        : own;
   }
 
-  /** Returns a folder's model1.pt, model2.pt and so on, or its only checkpoint, or none. */
-  public static List<Path> in(Path folder) throws IOException {
-    int members = ModelFiles.matching(folder, "model[0-9]+\\.pt").size();
-    List<Path> all = ModelFiles.matching(folder, "[^.].*\\.pt");
-    if (all.size() <= 1) {
+  /** Of a folder's checkpoints, takes the only one, the best, or model1.pt, model2.pt and so on. */
+  static List<Path> chosen(Path path) throws IOException {
+    List<Path> all = candidates(path);
+    if (all.size() == 1 || !Files.isDirectory(path)) {
       return all;
     }
-    if (members < all.size()) {
-      List<String> names = all.stream().map(file -> file.getFileName().toString()).toList();
-      throw new IOException(
-          (folder + " has several checkpoints: " + String.join(", ", names))
-              + ("; name one, or join several with '" + File.pathSeparator + "' for an ensemble"));
+    Path folder = ModelFiles.folderOf(all.get(0));
+    if (ModelFiles.matching(folder, "model[0-9]+\\.pt").size() == all.size()) {
+      return IntStream.rangeClosed(1, all.size())
+          .mapToObj(i -> folder.resolve("model" + i + ".pt"))
+          .toList();
     }
-    return IntStream.rangeClosed(1, members)
-        .mapToObj(i -> folder.resolve("model" + i + ".pt"))
-        .toList();
+    if (!all.contains(folder.resolve(BEST))) {
+      throw new IOException(
+          (folder + " has several checkpoints: " + ModelFiles.names(all))
+              + ("; name one, as in --model " + all.get(all.size() - 1))
+              + (", or join several with '" + File.pathSeparator + "' for an ensemble"));
+    }
+    Notices.say(folder + " has several checkpoints; using " + BEST);
+    return List.of(folder.resolve(BEST));
   }
 }

@@ -37,6 +37,11 @@ final class FairseqSettings {
     String kind = name.equals("model") ? "arch" : name;
     put(kind, group.entries.getOrDefault("_name", group.get("_name")));
     add("", group);
+    if (name.equals("tokenizer")) { // its languages, English by default, are not the model's
+      for (String key : List.of("source_lang", "target_lang")) {
+        flat.add("moses_" + key, flat.remove(key));
+      }
+    }
     for (String side : List.of("encoder", "decoder")) {
       add(side + "_", content(group.get(side)));
     }
@@ -49,7 +54,9 @@ final class FairseqSettings {
   private void put(String key, Object wrapped) {
     Object value = unwrapped(wrapped);
     if (value instanceof String text) {
-      flat.addProperty(key, text);
+      if (!text.equals("???") && !text.startsWith("${")) { // OmegaConf's gaps and references
+        flat.addProperty(key, text);
+      }
     } else if (value instanceof Number number) {
       flat.addProperty(key, number);
     } else if (value instanceof Boolean flag) {

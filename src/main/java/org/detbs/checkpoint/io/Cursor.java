@@ -7,7 +7,9 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
-/** Reads a binary file, little-endian. Each length is held against the file's before it is used. */
+/**
+ * Reads a binary file, little-endian. Each length is checked against the file's size before use.
+ */
 public final class Cursor implements AutoCloseable {
   private static final int WINDOW_BYTES = 1 << 13;
   private static final int MAX_TEXT_BYTES = 1 << 26;
@@ -37,7 +39,7 @@ public final class Cursor implements AutoCloseable {
     return position;
   }
 
-  Cursor seek(long to) throws IOException {
+  public Cursor seek(long to) throws IOException {
     if (to < 0) {
       throw damaged("it gives an impossible size or offset");
     }
@@ -72,7 +74,7 @@ public final class Cursor implements AutoCloseable {
     return u16() | (long) u16() << 16;
   }
 
-  long i64() throws IOException {
+  public long i64() throws IOException {
     return u32() | u32() << 32;
   }
 

@@ -3,7 +3,10 @@ package org.detbs.checkpoint.io;
 import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
 
-/** The types that numbers are stored in. Only CTranslate2 has weights that are integers. */
+/**
+ * The types that numbers are stored in. Integers are the quantised weights of CTranslate2 and
+ * Marian.
+ */
 public enum ElementType {
   F64(8),
   F32(4),

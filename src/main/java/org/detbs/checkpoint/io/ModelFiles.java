@@ -1,6 +1,7 @@
 package org.detbs.checkpoint.io;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.File;
 import java.io.IOException;
@@ -77,14 +78,24 @@ public final class ModelFiles {
     }
   }
 
+  /** Returns files' names, for a message. */
+  public static String names(List<Path> files) {
+    return String.join(
+        ", ", files.stream().map(file -> String.valueOf(file.getFileName())).toList());
+  }
+
   public static byte[] bytes(Path file) throws IOException {
     return Files.readAllBytes(requireSmall(file));
   }
 
   /** Returns a file's text, less a byte-order mark. */
   public static String text(Path file) throws IOException {
+    return text(file, bytes(file));
+  }
+
+  static String text(Path file, byte[] bytes) throws IOException {
     try {
-      String text = Files.readString(requireSmall(file));
+      String text = UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
       return text.startsWith("\ufeff") ? text.substring(1) : text;
     } catch (CharacterCodingException e) {
       throw new IOException(file + " is not UTF-8 text, or is cut off", e);

@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
-import org.detbs.checkpoint.io.ZipIndex.Span;
 import org.detbs.network.Weight;
 
 /** How a PyTorch tensor lies in its storage. The offset and the strides count elements. */

@@ -5,7 +5,6 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.detbs.checkpoint.io.ZipIndex.Span;
 
 /**
  * What {@code torch.save} writes: a pickle, and the storages that its tensors view. Since PyTorch
@@ -19,7 +18,7 @@ public record TorchFile(Path file, Pickled root, Map<String, Span> storages) {
   public static TorchFile read(Path file) throws IOException {
     try (Cursor in = new Cursor(file)) {
       long start = in.i64();
-      if ((start & 0xffffffffL) == ZipIndex.ENTRY) {
+      if ((start & 0xffffffffL) == ZipEntries.SIGNATURE) {
         return zipped(in);
       }
       boolean framed = ((start >> 16) & 0xff) == 0x95; // protocols 4 and 5
@@ -46,7 +45,9 @@ public record TorchFile(Path file, Pickled root, Map<String, Span> storages) {
   }
 
   private static TorchFile zipped(Cursor in) throws IOException {
-    Map<String, Span> entries = ZipIndex.read(in);
+    Map<String, Span> entries = new HashMap<>(); // without the one folder that they all lie in
+    ZipEntries.read(in.file())
+        .forEach((name, span) -> entries.put(name.substring(name.indexOf('/') + 1), span));
     Span pickle = entries.get("data.pkl");
     if (pickle == null) {
       throw new IOException(in.file() + " is a zip file, but not a PyTorch checkpoint");

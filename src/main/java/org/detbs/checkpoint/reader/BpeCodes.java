@@ -12,6 +12,11 @@ import org.detbs.text.BytePairs;
  * version, unless it is the first.
  */
 public final class BpeCodes {
+  /** The usual names: bpecodes, code, bpe.code, codes.de, source.bpe, bpe.32000 and the like. */
+  public static final String NAMES =
+      "(?!\\.|.*\\.(model|spm|vocab|py|sh|log|pt|bin|idx|npz|ya?ml|json)$|(train|valid|dev|test)\\b)"
+          + "((.*[._-])?(bpe)?codes?([._-].*)?|.*\\.bpe|bpe[._-]?[0-9]+k?)";
+
   private BpeCodes() {}
 
   /**

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.io.ModelFiles;
 import org.detbs.text.Vocabulary;
 
@@ -21,14 +20,8 @@ public record FairseqDictionary(List<String> tokens) {
   private static final Pattern ENTRY =
       Pattern.compile("(.+) -?[0-9]+( #fairseq:overwrite)?\\s*", Pattern.DOTALL);
 
-  /** Reads the {@code source} or the {@code target} dictionary beside a checkpoint. */
-  public static FairseqDictionary read(JsonFile settings, String side, int size)
-      throws IOException {
-    String language = settings.string(side + "_lang");
-    if (!language.matches("[\\w.-]+")) {
-      throw settings.refuse("'" + language + "' cannot be the " + side + " language");
-    }
-    Path file = settings.file().resolveSibling("dict." + language + ".txt");
+  /** Reads a dictionary for a checkpoint whose embedding has {@code size} rows. */
+  public static FairseqDictionary read(Path file, int size, Path checkpoint) throws IOException {
     List<String> tokens = new ArrayList<>(FIRST);
     for (String line : ModelFiles.entries(file)) {
       Matcher entry = ENTRY.matcher(line);
@@ -40,12 +33,13 @@ public record FairseqDictionary(List<String> tokens) {
       tokens.add(entry.group(1));
     }
     if (tokens.size() != size) {
-      throw ModelFiles.otherSize(file, tokens.size(), settings.file(), size);
+      throw ModelFiles.otherSize(file, tokens.size(), checkpoint, size);
     }
     return new FairseqDictionary(tokens);
   }
 
+  /** As in fairseq, a word that is listed twice has the later id. */
   public Vocabulary vocabulary() {
-    return new Vocabulary(tokens, UNKNOWN, Set.copyOf(FIRST.subList(0, UNKNOWN)));
+    return Vocabulary.lastWins(tokens, UNKNOWN, Set.copyOf(FIRST.subList(0, UNKNOWN)));
   }
 }

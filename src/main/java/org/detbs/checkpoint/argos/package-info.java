@@ -1,0 +1,2 @@
+/** Reads the packages of Argos Translate and LibreTranslate. Internal. */
+package org.detbs.checkpoint.argos;

@@ -1,0 +1,4 @@
+package org.detbs.checkpoint.io;
+
+/** A run of bytes in a file. */
+public record Span(long offset, long bytes) {}
