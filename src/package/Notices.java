@@ -33,8 +33,10 @@ final class Notices {
       Third-party notices
 
       The folder lib/ holds other people's libraries, unchanged. This file is generated from their
-      poms and from the files inside them. A native library may contain further components: they
-      are named here only as far as its jar says, so see its project's page too.
+      poms and from the files inside them. A native library inside a jar may come from
+      another project, under another licence than the jar's: libtorch, the GNU OpenMP runtime,
+      SentencePiece, Hugging Face's tokenizers and Zstandard do. Each is listed here, with as much
+      as its jar says; its own project has its terms.
       """;
 
   private final List<String[]> poms;

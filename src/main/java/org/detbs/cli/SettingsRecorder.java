@@ -116,9 +116,22 @@ final class SettingsRecorder {
       settings.put("--weight", strategy.weight());
       settings.put("--groups", strategy.groups().orElse(options.beamSize()));
     }
-    Map<String, String> implied = new TreeMap<>();
+    Map<String, String> implied = texts(options);
     settings.forEach((flag, value) -> implied.put(flag, spell(value)));
     return implied;
+  }
+
+  /**
+   * Returns fingerprints of the prompt and the banned phrases, if there are any. A flag's own record
+   * does not cover them when they come from a pipe.
+   */
+  static Map<String, String> texts(DecodeOptions options) {
+    Map<String, String> texts = new TreeMap<>();
+    options.prompt().ifPresent(prompt -> texts.put("the prompt", Fingerprints.of(List.of(prompt))));
+    if (!options.bannedPhrases().isEmpty()) {
+      texts.put("the banned phrases", Fingerprints.of(options.bannedPhrases()));
+    }
+    return texts;
   }
 
   /** Returns the flags that were given. One that names a file is recorded by its contents. */

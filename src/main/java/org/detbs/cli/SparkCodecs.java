@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.HexFormat;
 import java.util.Set;
+import org.apache.commons.compress.compressors.bzip2.BZip2CompressorInputStream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.io.compress.CompressionCodec;
@@ -45,12 +46,21 @@ final class SparkCodecs {
       return new Guarded(raw, file);
     }
     try {
-      boolean inBlocks = IN_BLOCKS.contains(codec.getDefaultExtension());
-      return new Guarded(codec.createInputStream(inBlocks ? blocks(raw, file) : raw), file);
+      return new Guarded(unpacked(raw, codec, file), file);
     } catch (IOException | InputException e) {
       raw.close();
       throw e instanceof InputException refusal ? refusal : damaged(file, e);
     }
+  }
+
+  private static InputStream unpacked(InputStream raw, CompressionCodec codec, String file)
+      throws IOException {
+    String suffix = codec.getDefaultExtension();
+    if (suffix.equals(".bz2")) {
+      // Hadoop's reader searches for the start of each block, and silently ends if it finds none.
+      return new BZip2CompressorInputStream(new BufferedInputStream(raw, 1 << 16), true);
+    }
+    return codec.createInputStream(IN_BLOCKS.contains(suffix) ? blocks(raw, file) : raw);
   }
 
   private static InputStream blocks(InputStream raw, String file) throws IOException {

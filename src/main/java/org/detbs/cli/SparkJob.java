@@ -67,6 +67,20 @@ public final class SparkJob implements Callable<Integer> {
           "The Parquet column with the sentences. The others are carried along (default: the input is text).")
   @Nullable String field;
 
+  @Option(
+      names = "--prefix-field",
+      paramLabel = "NAME",
+      description = "The Parquet column with the text that a row's outputs start with (default: none).")
+  @Nullable String prefixField;
+
+  @Option(
+      names = "--prefixes",
+      paramLabel = "INPUT",
+      description =
+          "For text: a file, folder or pattern with, for each line, the text that its outputs start"
+              + " with (default: none).")
+  @Nullable String prefixes;
+
   @Mixin EncodingFlag encoding;
 
   @Option(
@@ -114,24 +128,35 @@ public final class SparkJob implements Callable<Integer> {
     DecodeOptions options = Flags.checked(command, decoding::options);
     LoadOptions load = model.options();
     Path checkpoint = model.checkpoint();
-    if (field != null && encoding.charset != null) {
-      throw new ParameterException(command.commandLine(), "--encoding does not apply to Parquet");
-    }
+    refuseIf(field != null && encoding.charset != null, "--encoding does not apply to Parquet");
+    refuseIf(field != null && prefixes != null, "for Parquet, give --prefix-field, not --prefixes");
+    refuseIf(field == null && prefixField != null, "--prefix-field needs Parquet, and --field");
     SparkSession spark = session();
     requireNewOutput(spark);
     String column = field == null ? "sentence" : field;
     Dataset<Row> rows = field == null ? text(spark, column) : parquet(spark);
+    String prefix = prefixes == null ? prefixField : "prefix";
     Dataset<Row> decoded =
         Flags.checked(
-            command, () -> SparkDecoder.withHypotheses(rows, column, checkpoint, load, options));
+            command,
+            () ->
+                prefix == null
+                    ? SparkDecoder.withHypotheses(rows, column, checkpoint, load, options)
+                    : SparkDecoder.withHypotheses(rows, column, prefix, checkpoint, load, options));
     if (field == null) {
       decoded =
-          decoded.withColumn("error", coalesce(col("unread"), col("error"))).drop("unread", column);
+          decoded.withColumn("error", coalesce(col("unread"), col("error"))).drop("unread", column, "prefix");
     }
     SparkSummary summary = new SparkSummary();
-    write(summary.watch(decoded, field == null ? "source" : field, false));
+    write(summary.watch(decoded, field == null ? "source" : field, options.splitSentences()));
     console.say(summary.describe());
     return summary.hasFailures() ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
+  }
+
+  private void refuseIf(boolean isWrong, String message) {
+    if (isWrong) {
+      throw new ParameterException(command.commandLine(), message);
+    }
   }
 
   private static SparkSession session() {
@@ -145,8 +170,8 @@ public final class SparkJob implements Callable<Integer> {
 
   /** A line that could not be read gets a null sentence, so that the model never sees it. */
   private Dataset<Row> text(SparkSession spark, String column) throws IOException {
-    return new SparkText(spark, encoding.charset)
-        .read(input)
+    SparkText files = new SparkText(spark, encoding.charset);
+    return (prefixes == null ? files.read(input) : files.read(input, prefixes))
         .withColumn(column, when(col("unread").isNull(), col("source")));
   }
 

@@ -1,5 +1,6 @@
 package org.detbs.spark;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -7,9 +8,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.commons.io.FileUtils;
-import org.apache.spark.SparkEnv;
 import org.apache.spark.SparkFiles;
-import org.apache.spark.util.Utils;
 
 /**
  * An executor's copies of models on disk. Each is written once, however many devices load it and
@@ -51,13 +50,15 @@ final class ModelCopies {
   }
 
   /**
-   * On a cluster, SparkFiles' folder is the executor's work folder, which a standalone worker keeps
-   * for its logs. The executor's local folder is removed even if the executor was killed. In local
-   * mode it is the other way round: only SparkFiles' folder goes when the session stops.
+   * SparkFiles' folder goes with the session in local mode, and with the container on YARN and
+   * Kubernetes. A standalone worker keeps it, for the logs in it. That worker also names folders
+   * that it removes when the application ends, even if the executor was killed.
    */
   private static Path scratchSpace() {
-    SparkEnv spark = SparkEnv.get();
-    boolean isLocal = spark.executorId().equals("driver");
-    return Path.of(isLocal ? SparkFiles.getRootDirectory() : Utils.getLocalDir(spark.conf()));
+    String ofWorker = System.getenv("SPARK_EXECUTOR_DIRS");
+    return Path.of(
+        ofWorker == null || ofWorker.isBlank()
+            ? SparkFiles.getRootDirectory()
+            : ofWorker.split(File.pathSeparator, -1)[0]);
   }
 }

@@ -63,6 +63,27 @@ record ShippedModel(
         "detbs-" + hash, files, new ArrayList<>(layout.model()), layout.adapter());
   }
 
+  /**
+   * Returns the same model with any adapter's files moved into the base's folder, where a reader
+   * finds them unasked. A reverse model needs that, since no option names its adapter.
+   */
+  ShippedModel withAdapterBesideWeights() {
+    if (adapter == null || adapter.equals(model.get(0))) {
+      return this;
+    }
+    String from = adapter.isEmpty() ? "" : adapter + "/";
+    String to = model.get(0).isEmpty() ? "" : model.get(0) + "/";
+    Map<String, List<Broadcast<byte[]>>> moved = new TreeMap<>(files);
+    files.forEach(
+        (file, pieces) -> {
+          if (file.startsWith(from) && file.indexOf('/', from.length()) < 0) {
+            moved.remove(file);
+            moved.put(to + file.substring(from.length()), pieces);
+          }
+        });
+    return new ShippedModel(name + "-merged", moved, model, null);
+  }
+
   /** Writes the files into a folder on an executor. */
   void writeTo(Path folder) throws IOException {
     for (Map.Entry<String, List<Broadcast<byte[]>>> file : files.entrySet()) {

@@ -1,5 +1,6 @@
 package org.detbs.spark;
 
+import java.util.Objects;
 import java.nio.file.Path;
 import java.util.Arrays;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -49,6 +50,21 @@ public final class SparkDecoder {
     return decode(rows, column, null, checkpoint, load, options);
   }
 
+  /**
+   * Does the same, and starts each row's outputs with the text in another of its columns.
+   *
+   * @param prefixColumn the name of a column of strings; a null or blank in it means no prefix
+   */
+  public static Dataset<Row> withHypotheses(
+      Dataset<Row> rows,
+      String column,
+      String prefixColumn,
+      Path checkpoint,
+      LoadOptions load,
+      DecodeOptions options) {
+    return decode(rows, column, Objects.requireNonNull(prefixColumn), checkpoint, load, options);
+  }
+
   private static Dataset<Row> decode(
       Dataset<Row> rows,
       String column,
@@ -70,12 +86,11 @@ public final class SparkDecoder {
     ReadOptions reading = ModelContents.reading(load);
     ShippedModel model = ShippedModel.send(spark, checkpoint, reading);
     ShippedModel reverse =
-        load.reverseModel().map(path -> sendReverse(spark, path, reading)).orElse(null);
+        load.reverseModel()
+            .map(path -> ShippedModel.send(spark, path, reading.reversed()))
+            .map(ShippedModel::withAdapterBesideWeights)
+            .orElse(null);
     return inputs.mapPartitions(
         new DecodePartition(model, reverse, load, options), Encoders.row(results));
-  }
-
-  private static ShippedModel sendReverse(JavaSparkContext spark, Path path, ReadOptions forward) {
-    return ShippedModel.send(spark, path, forward.reversed());
   }
 }

@@ -23,6 +23,7 @@ public final class LocalSpark {
         .config("spark.sql.shuffle.partitions", 2)
         .config("spark.driver.host", "127.0.0.1")
         .config("spark.driver.bindAddress", "127.0.0.1")
+        .config("spark.log.level", "OFF")
         .config("spark.ui.enabled", false)
         .getOrCreate();
   }

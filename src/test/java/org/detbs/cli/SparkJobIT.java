@@ -93,6 +93,68 @@ class SparkJobIT {
   }
 
   @Test
+  void prefixesComeFromAColumnOfParquet() {
+    String input = folder.resolve("in").toString();
+    Path output = folder.resolve("out");
+    spark
+        .sql(
+            "select id, 'Wir gehen' as de, start from values (0, 'Why'), (1, null),"
+                + " (2, cast(x'e4' as string)) as t(id, start)")
+        .write()
+        .parquet(input);
+
+    Run run = job(input, "--field", "de", "--prefix-field", "start", "-k", 2, "-o", output);
+
+    List<Row> rows = textsAndErrors(output);
+    assertThat(rows.get(0).<String>getList(0)).hasSize(2).allMatch(text -> text.startsWith("Why"));
+    assertThat(rows.get(1).<String>getList(0)).hasSize(2).noneMatch(text -> text.startsWith("Why"));
+    assertThat(rows.get(2).getString(1)).isEqualTo("the prefix is not UTF-8");
+    assertThat(run.status()).isEqualTo(3);
+    job(input, "--field", "de", "--prefix-field", "absent", "-o", folder.resolve("other"))
+        .assertRefused("absent");
+  }
+
+  @Test
+  void prefixesOfTextGoLineByLineHoweverTheFilesAreCut() throws IOException {
+    Path input = Files.writeString(folder.resolve("in.txt"), "Wir gehen\n".repeat(5));
+    Path prefixes = Files.createDirectory(folder.resolve("prefixes"));
+    Files.writeString(prefixes.resolve("1"), "Why\n");
+    Files.writeString(prefixes.resolve("2"), "He\nThis\nMy\nCould\n");
+    Path output = folder.resolve("out");
+
+    Run run = job(input, "--prefixes", prefixes, "-k", 1, "-o", output);
+
+    assertThat(run.status()).as(run.err()).isZero();
+    assertThat(textsAndErrors(output))
+        .zipSatisfy(
+            List.of("Why", "He", "This", "My", "Could"),
+            (row, prefix) -> assertThat(row.<String>getList(0).get(0)).startsWith(prefix));
+    assertThat(spark.read().json(output.toString()).columns())
+        .containsExactlyInAnyOrder("id", "source", "hypotheses");
+    Path other = folder.resolve("other");
+    job(input, "--prefixes", prefixes.resolve("2"), "-o", other).assertRefused("5 lines", "has 4");
+    job(input, "--prefix-field", "start", "-o", other).assertRefused("needs Parquet");
+    job(input, "--field", "de", "--prefixes", prefixes, "-o", other).assertRefused("--prefix-field");
+  }
+
+  @Test
+  void sentencesAreSplitAndBansAreReadOnTheDriver() throws IOException {
+    Path input = Files.writeString(folder.resolve("in.txt"), "Ich bin m\u00fcde. Gute Nacht.\n");
+    Path bans = Files.writeString(folder.resolve("bans.txt"), "tired\n");
+    Path output = folder.resolve("out");
+
+    Run run =
+        LocalSpark.job(
+            Fixtures.DEMO, input, "--split-sentences", "--ban-file", bans, "-k", 1, "-o", output);
+
+    assertThat(run.err()).contains("1 lines").doesNotContain("several sentences");
+    assertThat(textsAndErrors(output).get(0).<String>getList(0).get(0))
+        .startsWith("I")
+        .endsWith(". Good night.")
+        .doesNotContainPattern("\\btired\\b");
+  }
+
+  @Test
   void anEmptyInputGivesAnEmptyOutput() throws IOException {
     Run run = job(Files.createFile(folder.resolve("in.txt")), "-o", folder.resolve("out"));
 
@@ -133,6 +195,16 @@ class SparkJobIT {
   private static Dataset<Row> decode(Dataset<Row> rows, String column) {
     return SparkDecoder.withHypotheses(
         rows, column, MARIAN, LoadOptions.defaults(), DecodeOptions.defaults());
+  }
+
+  private List<Row> textsAndErrors(Path output) {
+    return spark
+        .read()
+        .schema("id long, hypotheses array<struct<text: string>>, error string")
+        .json(output.toString())
+        .orderBy("id")
+        .select("hypotheses.text", "error")
+        .collectAsList();
   }
 
   private static List<Row> withoutScores(Dataset<Row> rows) {

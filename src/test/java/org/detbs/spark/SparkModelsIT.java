@@ -1,5 +1,9 @@
 package org.detbs.spark;
 
+import java.time.LocalDateTime;
+import java.util.Map;
+import org.detbs.prompt.ChatTemplate;
+import org.detbs.Strategy;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.detbs.Fixtures.MARIAN;
@@ -71,6 +75,27 @@ class SparkModelsIT {
 
     assertSameAsHere(
         GERMAN, Path.of(first + File.pathSeparator + second), LoadOptions.defaults(), SHORT);
+  }
+
+  @Test
+  void aReverseModelIsSentToo() throws IOException {
+    LoadOptions load = LoadOptions.builder().reverseModel(copy(MARIAN, "reverse")).build();
+    Strategy strategy = Strategy.determinantal().withOversample(6).withReverseWeight(1);
+
+    assertSameAsHere(
+        GERMAN, copy(MARIAN, "forward"), load, SHORT.toBuilder().strategy(strategy).build());
+  }
+
+  /** Jinjava needs Guava, and Jackson for {@code tojson}. Spark has its own of both. */
+  @Test
+  void aChatTemplateRenders() {
+    String source =
+        "{% for m in messages %}<{{ m['role'] | tojson }}>{{ m.content.strip() }}{{ eos }}{% endfor %}";
+    ChatTemplate template =
+        new ChatTemplate(folder, source, Map.of("eos", "</s>"), LocalDateTime.of(2026, 1, 1, 0, 0));
+
+    assertThat(template.asUserTurn(List.of(" Translate: ", ". ")))
+        .containsExactly("<\"user\">Translate: ", ".</s>");
   }
 
   @Test

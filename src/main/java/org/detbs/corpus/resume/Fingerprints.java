@@ -2,7 +2,6 @@ package org.detbs.corpus.resume;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -20,18 +19,20 @@ public final class Fingerprints {
   /** Returns a file's size and CRC-32C, which takes no longer than reading it. */
   public static String of(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
-      return of(in);
+      CRC32C crc = new CRC32C();
+      return describe(new CheckedInputStream(in, crc).transferTo(OutputStream.nullOutputStream()), crc);
     }
   }
 
   /** Returns the fingerprint of a UTF-8 file with these lines. */
-  public static String of(List<String> lines) throws IOException {
-    return of(new ByteArrayInputStream((String.join("\n", lines) + "\n").getBytes(UTF_8)));
+  public static String of(List<String> lines) {
+    byte[] bytes = (String.join("\n", lines) + "\n").getBytes(UTF_8);
+    CRC32C crc = new CRC32C();
+    crc.update(bytes);
+    return describe(bytes.length, crc);
   }
 
-  private static String of(InputStream in) throws IOException {
-    CRC32C crc = new CRC32C();
-    long size = new CheckedInputStream(in, crc).transferTo(OutputStream.nullOutputStream());
+  private static String describe(long size, CRC32C crc) {
     return size + " bytes with CRC " + HexFormat.of().toHexDigits((int) crc.getValue());
   }
 }
