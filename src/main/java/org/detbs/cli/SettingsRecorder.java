@@ -122,8 +122,8 @@ final class SettingsRecorder {
   }
 
   /**
-   * Returns fingerprints of the prompt and the banned phrases, if there are any. A flag's own record
-   * does not cover them when they come from a pipe.
+   * Returns fingerprints of the prompt and the banned phrases, if there are any. A flag's own
+   * record does not cover them when they come from a pipe.
    */
   static Map<String, String> texts(DecodeOptions options) {
     Map<String, String> texts = new TreeMap<>();

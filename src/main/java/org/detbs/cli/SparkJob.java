@@ -6,6 +6,7 @@ import static org.apache.spark.sql.functions.when;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Locale;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import org.apache.spark.sql.AnalysisException;
@@ -19,6 +20,7 @@ import org.detbs.cli.flags.EncodingFlag;
 import org.detbs.cli.flags.Flags;
 import org.detbs.cli.flags.ModelFlags;
 import org.detbs.cli.progress.Console;
+import org.detbs.corpus.Tally;
 import org.detbs.corpus.input.InputException;
 import org.detbs.spark.SparkDecoder;
 import org.detbs.spark.SparkRequirements;
@@ -70,7 +72,8 @@ public final class SparkJob implements Callable<Integer> {
   @Option(
       names = "--prefix-field",
       paramLabel = "NAME",
-      description = "The Parquet column with the text that a row's outputs start with (default: none).")
+      description =
+          "The Parquet column with the text that a row's outputs start with (default: none).")
   @Nullable String prefixField;
 
   @Option(
@@ -124,7 +127,7 @@ public final class SparkJob implements Callable<Integer> {
   }
 
   @Override
-  public Integer call() throws IOException {
+  public Integer call() throws IOException, InterruptedException {
     DecodeOptions options = Flags.checked(command, decoding::options);
     LoadOptions load = model.options();
     Path checkpoint = model.checkpoint();
@@ -145,12 +148,16 @@ public final class SparkJob implements Callable<Integer> {
                     : SparkDecoder.withHypotheses(rows, column, prefix, checkpoint, load, options));
     if (field == null) {
       decoded =
-          decoded.withColumn("error", coalesce(col("unread"), col("error"))).drop("unread", column, "prefix");
+          decoded
+              .withColumn("error", coalesce(col("unread"), col("error")))
+              .drop("unread", column, "prefix");
     }
     SparkSummary summary = new SparkSummary();
     write(summary.watch(decoded, field == null ? "source" : field, options.splitSentences()));
-    console.say(summary.describe());
-    return summary.hasFailures() ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
+    Tally tally = summary.tally();
+    String unit = tally.lines() == 1 ? "line" : "lines";
+    console.say(String.format(Locale.ROOT, "%,d %s: %s", tally.lines(), unit, tally.describe()));
+    return tally.failed() > 0 ? ExitStatus.SOME_LINES_FAILED : ExitStatus.DONE;
   }
 
   private void refuseIf(boolean isWrong, String message) {

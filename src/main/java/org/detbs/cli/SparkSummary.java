@@ -1,20 +1,23 @@
 package org.detbs.cli;
 
+import static org.apache.spark.sql.functions.array_contains;
 import static org.apache.spark.sql.functions.col;
 import static org.apache.spark.sql.functions.count;
 import static org.apache.spark.sql.functions.lit;
+import static org.apache.spark.sql.functions.not;
 import static org.apache.spark.sql.functions.size;
 import static org.apache.spark.sql.functions.udf;
 import static org.apache.spark.sql.functions.when;
 
-import java.util.Locale;
-import java.util.concurrent.CancellationException;
+import java.util.Map;
+import java.util.function.ToLongFunction;
 import org.apache.spark.sql.Column;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Observation;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.api.java.UDF1;
 import org.apache.spark.sql.types.DataTypes;
+import org.detbs.corpus.Tally;
 import org.detbs.engine.WarningKind;
 import org.detbs.text.SentenceHint;
 
@@ -23,7 +26,7 @@ final class SparkSummary {
   private final Observation seen = new Observation();
 
   /**
-   * Returns the same rows. The counts are known once an action on them has ended.
+   * Returns the same rows, which are counted as an action goes through them.
    *
    * @param sentences the name of their column
    * @param split whether each sentence of a line is decoded on its own
@@ -33,43 +36,30 @@ final class SparkSummary {
     Column text = col("`" + sentences.replace("`", "``") + "`");
     Column several =
         split ? lit(false) : holds(text, s -> s != null && SentenceHint.seemsSeveral(s));
+    Column isEmpty = size(col("hypotheses")).equalTo(0);
     return decoded.observe(
         seen,
         count(lit(1)).as("lines"),
+        countIf(isEmpty.and(col("error").isNull())).as("blank"),
         countIf(holds(warning, w -> WarningKind.SHORTENED.isIn(w))).as("shortened"),
+        countIf(array_contains(col("hypotheses.finished"), false)).as("unfinished"),
         count("error").as("failed"),
         countIf(holds(warning, w -> WarningKind.UNKNOWN_CHARACTERS.isIn(w))).as("unknown"),
-        countIf(size(col("hypotheses")).gt(0).and(several)).as("several"));
+        countIf(not(isEmpty).and(several)).as("several"));
   }
 
-  boolean hasFailures() {
-    return rows("failed") > 0;
-  }
-
-  String describe() {
-    return format("%,d lines: ", "lines")
-        + format("%,d shortened, ", "shortened")
-        + format("%,d failed", "failed")
-        + formatIfAny(", %,d with characters that the model cannot read", "unknown")
-        + formatIfAny("; %,d seem to hold several sentences: try --split-sentences", "several");
-  }
-
-  private String formatIfAny(String pattern, String name) {
-    return rows(name) == 0 ? "" : format(pattern, name);
-  }
-
-  @SuppressWarnings("AnnotateFormatMethod") // the name is not an argument of the pattern
-  private String format(String pattern, String name) {
-    return String.format(Locale.ROOT, pattern, rows(name));
-  }
-
-  private long rows(String name) {
-    try {
-      return (Long) seen.getAsJava().getOrDefault(name, 0L);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new CancellationException("the job was interrupted");
-    }
+  /** Waits for the action on the watched rows, and returns the counts. */
+  Tally tally() throws InterruptedException {
+    Map<String, Object> counts = seen.getAsJava();
+    ToLongFunction<String> rows = name -> (Long) counts.getOrDefault(name, 0L);
+    return new Tally(
+        rows.applyAsLong("lines"),
+        rows.applyAsLong("blank"),
+        rows.applyAsLong("shortened"),
+        rows.applyAsLong("unfinished"),
+        rows.applyAsLong("failed"),
+        rows.applyAsLong("unknown"),
+        rows.applyAsLong("several"));
   }
 
   private static Column holds(Column column, UDF1<String, Boolean> test) {

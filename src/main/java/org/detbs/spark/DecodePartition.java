@@ -57,7 +57,8 @@ record DecodePartition(
     List<String> prefixes = window.stream().map(InputColumns::prefix).toList();
     long[] keys = window.stream().mapToLong(InputColumns::key).toArray();
     List<Row> results = new ArrayList<>();
-    for (Translation result : Cancellation.run(() -> decoder.decode(sentences, prefixes, keys, options))) {
+    for (Translation result :
+        Cancellation.run(() -> decoder.decode(sentences, prefixes, keys, options))) {
       InputColumns input = window.get(results.size());
       String error = input.error() == null ? result.error() : input.error();
       results.add(

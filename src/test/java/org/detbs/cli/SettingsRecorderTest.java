@@ -61,7 +61,8 @@ class SettingsRecorderTest {
 
   private Run decode(Object... flags) {
     Stream<Object> call =
-        Stream.of("decode", "-m", MARIAN, "examples/de.txt", "-k", 2, "--max-length", 4, "--resume");
+        Stream.of(
+            "decode", "-m", MARIAN, "examples/de.txt", "-k", 2, "--max-length", 4, "--resume");
     Stream<Object> output = Stream.of("-o", folder.resolve("out.jsonl"));
     return Run.of(Stream.of(call, output, Stream.of(flags)).flatMap(words -> words).toArray());
   }

@@ -58,7 +58,7 @@ class SparkJobIT {
     assertThat(rows)
         .map(row -> row.getString(5))
         .containsExactly(null, null, "the sentence is not UTF-8");
-    assertThat(run.err()).contains("3 lines: 0 shortened, 1 failed");
+    assertThat(run.err()).contains("3 lines: 1 blank, 0 shortened", "1 failed");
     assertThat(run.status()).isEqualTo(3);
   }
 
@@ -84,11 +84,12 @@ class SparkJobIT {
         List.of(tooLong, "Wir gehen \u2603", "Wir \u2603 gehen", "Wir gehen. Wir haben Zeit.", "");
     Path input = Files.write(folder.resolve("in.txt"), lines);
 
-    Run run = job(input, "-o", folder.resolve("out"), "--max-length", 4);
+    Run run = job(input, "-o", folder.resolve("out"), "--max-length", 2);
 
     assertThat(run.err())
-        .contains("5 lines: 1 shortened, 0 failed, 2 with characters that the model cannot read")
-        .contains("1 seem to hold several sentences", "--split-sentences");
+        .contains(
+            "5 lines: 1 blank, 1 shortened, 4 unfinished, 0 failed, 2 with unknown characters")
+        .contains("1 seems to hold several sentences", "--split-sentences");
     assertThat(run.status()).isZero();
   }
 
@@ -134,7 +135,8 @@ class SparkJobIT {
     Path other = folder.resolve("other");
     job(input, "--prefixes", prefixes.resolve("2"), "-o", other).assertRefused("5 lines", "has 4");
     job(input, "--prefix-field", "start", "-o", other).assertRefused("needs Parquet");
-    job(input, "--field", "de", "--prefixes", prefixes, "-o", other).assertRefused("--prefix-field");
+    job(input, "--field", "de", "--prefixes", prefixes, "-o", other)
+        .assertRefused("--prefix-field");
   }
 
   @Test
@@ -147,7 +149,7 @@ class SparkJobIT {
         LocalSpark.job(
             Fixtures.DEMO, input, "--split-sentences", "--ban-file", bans, "-k", 1, "-o", output);
 
-    assertThat(run.err()).contains("1 lines").doesNotContain("several sentences");
+    assertThat(run.err()).contains("1 line:").doesNotContain("several sentences");
     assertThat(textsAndErrors(output).get(0).<String>getList(0).get(0))
         .startsWith("I")
         .endsWith(". Good night.")

@@ -131,7 +131,7 @@ class SparkTextIT {
 
     Run run = job(input + "/*", "--field", "de", "--max-length", 3, "-o", folder.resolve("out"));
 
-    assertThat(run.err()).contains("1 lines");
+    assertThat(run.err()).contains("1 line:");
     assertThat(run.status()).isZero();
   }
 

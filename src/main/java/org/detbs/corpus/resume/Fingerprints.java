@@ -20,7 +20,8 @@ public final class Fingerprints {
   public static String of(Path file) throws IOException {
     try (InputStream in = Files.newInputStream(file)) {
       CRC32C crc = new CRC32C();
-      return describe(new CheckedInputStream(in, crc).transferTo(OutputStream.nullOutputStream()), crc);
+      return describe(
+          new CheckedInputStream(in, crc).transferTo(OutputStream.nullOutputStream()), crc);
     }
   }
 
