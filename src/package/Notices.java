@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
@@ -17,7 +18,8 @@ import java.util.zip.ZipFile;
 
 /**
  * Writes the licence notices of the package: for each jar, what its pom says, the native libraries
- * in it, and the licence and notice files in it. It fails if a jar names no licence.
+ * in it, and the licence and notice files in it. It fails if a jar names no licence, unless that is
+ * known.
  *
  * <p>Arguments: the list that licences.ftl writes, the class path, and the file to write.
  */
@@ -27,6 +29,10 @@ final class Notices {
       Pattern.compile(
           "(?i)(.*/)?([^/]*(licen[cs]e|notice|copying|copyright|third.?party)[^/]*"
               + "|licen[cs]es/[^/]+|AL2\\.0|LGPL2\\.1)");
+
+  /** Jinjava needs these. Neither their poms nor their jars name a licence. */
+  private static final Set<String> UNSTATED =
+      Set.of("com.hubspot:algebra", "com.hubspot.immutables:immutables-exceptions");
 
   private static final String INTRODUCTION =
       """
@@ -71,13 +77,17 @@ final class Notices {
   private void addPom(Path jar) {
     String[] pom =
         poms.stream()
-            .filter(p -> p.length > 4 && jar.getParent().endsWith(Path.of(p[1], p[2])))
+            .filter(p -> jar.getParent().endsWith(Path.of(p[1], p[2])))
+            .filter(p -> p.length > 4 || UNSTATED.contains(p[0] + ":" + p[1]))
             .findFirst()
             .orElseThrow(() -> new IllegalStateException("no pom names the licence of " + jar));
     text.append("\n").append("=".repeat(100)).append("\nlib/").append(jar.getFileName());
     text.append("\n  artifact: ").append(String.join(":", pom[0], pom[1], pom[2])).append("\n");
     if (!pom[3].isBlank()) {
       text.append("  project: ").append(pom[3]).append("\n");
+    }
+    if (pom.length == 4) {
+      text.append("  licence: none is stated in its pom or its jar\n");
     }
     Stream.of(pom).skip(4).forEach(l -> text.append("  licence: ").append(l.strip()).append("\n"));
   }

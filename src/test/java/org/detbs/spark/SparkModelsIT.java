@@ -6,6 +6,7 @@ import static org.detbs.Fixtures.MARIAN;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,6 +24,7 @@ import org.apache.spark.sql.SparkSession;
 import org.detbs.DecodeOptions;
 import org.detbs.Decoder;
 import org.detbs.Fixtures;
+import org.detbs.LanguageModels;
 import org.detbs.LoadOptions;
 import org.detbs.Strategy;
 import org.detbs.checkpoint.reader.ReadOptions;
@@ -39,6 +41,9 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class SparkModelsIT {
   private static final List<String> GERMAN = Fixtures.german().subList(0, 2);
+  private static final Path ADAPTER = Fixtures.FOLDER.resolve("lora");
+  private static final String ADAPTER_CONFIG = "adapter_config.json";
+  private static final String ADAPTER_WEIGHTS = "adapter_model.safetensors";
   private static final DecodeOptions SHORT =
       DecodeOptions.builder().beamSize(2).maxLength(6).build();
 
@@ -49,22 +54,14 @@ class SparkModelsIT {
   @ParameterizedTest
   @MethodSource("org.detbs.Fixtures#all")
   void everyFormatGivesWhatItGivesOnOneMachine(Path model) throws IOException {
-    // Fixtures.recorded needs a later Gson than that of Spark 3.5, which the tests themselves get.
-    Path recorded = Fixtures.FOLDER.resolve(model.getFileName() + ".jsonl");
-    JsonNode first = new ObjectMapper().readTree(Fixtures.lines(recorded).get(0));
+    JsonNode first = firstRecord(model);
+    DecodeOptions options = optionsFor(model).build();
     LoadOptions.Builder load =
         LoadOptions.builder().pretokenized(first.path("pretokenized").asBoolean());
-    DecodeOptions.Builder options = SHORT.toBuilder();
-    if (first.hasNonNull("sourceLanguage")) {
-      load.sourceLanguage(first.get("sourceLanguage").asText());
-      options.sourceLanguage(first.get("sourceLanguage").asText());
-    }
-    if (first.hasNonNull("targetLanguage")) {
-      load.targetLanguage(first.get("targetLanguage").asText());
-      options.targetLanguage(first.get("targetLanguage").asText());
-    }
+    options.sourceLanguage().ifPresent(load::sourceLanguage);
+    options.targetLanguage().ifPresent(load::targetLanguage);
 
-    assertSameAsHere(List.of(first.get("source").asText()), model, load.build(), options.build());
+    assertSameAsHere(List.of(first.get("source").asText()), model, load.build(), options);
   }
 
   @Test
@@ -84,6 +81,34 @@ class SparkModelsIT {
 
     assertSameAsHere(
         GERMAN, copy(MARIAN, "forward"), load, SHORT.toBuilder().strategy(strategy).build());
+  }
+
+  @Test
+  void aLanguageModelTakesItsChatTemplateAlong() throws IOException {
+    DecodeOptions chat = SHORT.toBuilder().prompt("Translate: {source}").chat(true).build();
+
+    assertSameAsHere(
+        GERMAN,
+        copy(LanguageModels.FOLDER.resolve("qwen3"), "qwen3"),
+        LoadOptions.defaults(),
+        chat);
+  }
+
+  @Test
+  void anAdapterIsSentWithItsBase() throws IOException {
+    Path base = adaptersBase();
+    LoadOptions load = LoadOptions.builder().adapter(adapterFor(base)).build();
+
+    assertSameAsHere(GERMAN, base, load, optionsFor(ADAPTER).build());
+  }
+
+  @Test
+  void anAdapterThatNamesItsBaseByTheDriversPathServesAsEitherModel() throws IOException {
+    Path adapter = adapterFor(adaptersBase());
+    LoadOptions load = LoadOptions.builder().reverseModel(adapter).build();
+    Strategy strategy = Strategy.determinantal().withOversample(12).withReverseWeight(1);
+
+    assertSameAsHere(GERMAN, adapter, load, optionsFor(ADAPTER).strategy(strategy).build());
   }
 
   /** Jinjava needs Guava, and Jackson for {@code tojson}. Spark has its own of both. */
@@ -158,6 +183,44 @@ class SparkModelsIT {
   private ShippedModel send(Path model) {
     JavaSparkContext context = JavaSparkContext.fromSparkContext(spark.sparkContext());
     return ShippedModel.send(context, model, ReadOptions.DEFAULTS);
+  }
+
+  /**
+   * Fixtures.recorded needs a later Gson than that of Spark 3.5, which the tests themselves get.
+   */
+  private static JsonNode firstRecord(Path model) throws IOException {
+    Path recorded = Fixtures.FOLDER.resolve(model.getFileName() + ".jsonl");
+    return new ObjectMapper().readTree(Fixtures.lines(recorded).get(0));
+  }
+
+  private static DecodeOptions.Builder optionsFor(Path model) throws IOException {
+    JsonNode first = firstRecord(model);
+    DecodeOptions.Builder options = SHORT.toBuilder();
+    if (first.hasNonNull("sourceLanguage")) {
+      options.sourceLanguage(first.get("sourceLanguage").asText());
+    }
+    if (first.hasNonNull("targetLanguage")) {
+      options.targetLanguage(first.get("targetLanguage").asText());
+    }
+    return options;
+  }
+
+  private Path adaptersBase() throws IOException {
+    Path base = copy(ADAPTER, "base");
+    Files.delete(base.resolve(ADAPTER_CONFIG));
+    Files.delete(base.resolve(ADAPTER_WEIGHTS));
+    return base;
+  }
+
+  /** Returns a folder with the adapter's own files alone, which name that base. */
+  private Path adapterFor(Path base) throws IOException {
+    Path adapter = Files.createDirectory(folder.resolve("adapter"));
+    Files.copy(ADAPTER.resolve(ADAPTER_WEIGHTS), adapter.resolve(ADAPTER_WEIGHTS));
+    ObjectMapper json = new ObjectMapper();
+    ObjectNode config = (ObjectNode) json.readTree(ADAPTER.resolve(ADAPTER_CONFIG).toFile());
+    config.put("base_model_name_or_path", base.toString());
+    json.writeValue(adapter.resolve(ADAPTER_CONFIG).toFile(), config);
+    return adapter;
   }
 
   private Path copy(Path model, String name) throws IOException {
