@@ -1,9 +1,20 @@
-"""Measures detbs against CTranslate2 and transformers, interleaved, and writes a table and a plot.
+"""Measures detbs against other decoders, interleaved, and writes tables and a plot.
 
-Workloads:
-  base     a random model of OPUS-MT's size, news sentences, 32 forced tokens, k=10; all systems
-  forced   the same model and text at k = 5, 10 and 20, in each precision; against CTranslate2
-  natural  the demo model on the Tatoeba test set, ending naturally; against CTranslate2
+Workloads with a random model of OPUS-MT's size, news sentences and 32 forced tokens:
+  forced         each k and precision, against CTranslate2
+  avx2           the same, with both sides held to AVX2
+  base           k = 10, against CTranslate2, transformers and our own beam search
+  bf16           each k, against our own fp32
+  onednn         bf16 and int8 at k = 10, against our own decoder with oneDNN's products
+  single         one sentence at k = 5, against CTranslate2
+  callers        eight threads that each send single sentences, against one such thread
+With the demo model on the Tatoeba test set, ending naturally:
+  natural        each k and precision, against CTranslate2
+  selection      int8 at k = 10 and 100, against our own beam search
+With trained models and news sentences:
+  firefox        one of Firefox's models from English at k = 10 in fp32, against Marian
+  language       a language model after a shared prompt, against CTranslate2
+  language-base  the same in fp32 on fewer sentences, against transformers
 
 Runs are appended to OUTPUT/runs.jsonl, and the report covers all that it holds.
 """
@@ -17,30 +28,33 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from statistics import fmean
 
-import products
+import limit
 import report
 from peer import PEERS
 from systems import Host, Layout, detbs_command, peer_command
 from turns import SLICE, Result, race
-from workloads import ROOT, Cell, cells
+from workloads import PEER, ROOT, WORKLOADS, Cell, Inputs
 
 
 def best_layout(peer: str, cell: Cell, host: Host) -> Layout:
     """Tries a peer's thread layouts and then its batch sizes, on cells with k=10."""
+    if cell.count == 1:
+        return Layout(cell.k, 1)
     file = host.scratch / f"layout-{peer}-{cell.model.name}-{cell.precision}-{host.device}.json"
     if file.exists():
         return Layout(**json.loads(file.read_text())["best"])
     on_cpu = host.device == "cpu"
     sizes = [160, 320, 640] if on_cpu else [640, 2560, 10240]
     lanes = [n for n in (1, 2, 4, 8, 16, 32, 64) if n < host.threads] + [host.threads]
-    if peer == "transformers" or not on_cpu:
+    if peer != PEER or not on_cpu:
         lanes = [1]
     tried: list[list[Result]] = []
 
     def fastest(layouts: list[Layout]) -> Layout:
         # Every lane gets a full batch, and outputs have their full length.
         count = max(layout.rows * layout.lanes for layout in layouts) // 10
-        trial = replace(cell, k=10, count=count if cell.length else cell.count)
+        count = min(count, cell.count) if cell.prompt else count if cell.length else cell.count
+        trial = replace(cell, k=10, count=count, avx2=False)
         results = race([peer_command(peer, trial, host, layout) for layout in layouts], on_cpu)
         seconds = {layout: run["seconds"] for layout, run in zip(layouts, results, strict=True)}
         tried.append([asdict(layout) | {"seconds": taken} for layout, taken in seconds.items()])
@@ -68,20 +82,20 @@ def run(cell: Cell, host: Host) -> list[Result]:
             commands.append(peer_command(system, cell, host, layouts[system]))
         else:
             commands.append(detbs_command(system, cell, host))
-    if host.device == "cpu":
-        gauge = products.Gauge(products.best_product(cell.precision, host.threads), host.threads)
+    counted = host.device == "cpu" and cell.workload in ("forced", "avx2", "bf16", "natural")
+    if counted and (loop := limit.instruction_loop(cell, host.scratch)):
+        gauge = limit.Gauge(loop, host.threads)
         results, rates = race(commands, True, gauge.sample), gauge.rates
     else:
-        results, rates = race(commands, False), []
+        results, rates = race(commands, host.device == "cpu"), []
     for system, result in zip(cell.systems, results, strict=True):
         result["system"] = system
         if system in PEERS:
             result["layout"] = asdict(layouts[system])
-        else:
-            result["operations"] = products.operations(cell, result["modelRows"])
+        elif rates and system == cell.systems[0]:
+            result["operations"] = limit.operations(cell, result["modelRows"])
             own = rates[: math.ceil(result["seconds"] / SLICE)]  # of the turns that it ran in
-            result["bestRate"] = fmean(own) if own else None
-            result["peakRate"] = max(rates, default=None)
+            result["limit"] = fmean(own)
     return results
 
 
@@ -89,12 +103,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="holds ntrex/newstest2019.de and tatoeba/test.de")
+    parser.add_argument("data", type=Path, help="holds ntrex/newstest2019.* and tatoeba/test.de")
     parser.add_argument("--workloads", default="base,forced,natural")
     parser.add_argument("--device", choices=["cpu", "cuda"], default="cpu")
     parser.add_argument("--precisions", help="default: fp32,int8 on cpu and fp32,fp16 on cuda")
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     parser.add_argument("--rows", type=int, default=2560, help="hypotheses in a forced cell")
+    parser.add_argument("--beam-sizes", default="5,10,20")
+    parser.add_argument("--firefox", type=Path, help="the folder of a Firefox model from English")
+    parser.add_argument("--language-model", type=Path, help="the folder of a language model")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--output", type=Path, default=ROOT / "target/benchmarks")
     args = parser.parse_args()
@@ -103,17 +120,22 @@ def main() -> None:
     usual = "fp32,int8" if args.device == "cpu" else "fp32,fp16"
     precisions = (args.precisions or usual).split(",")
     workloads = args.workloads.split(",")
-    if not set(workloads) <= {"base", "forced", "natural"}:
+    if not set(workloads) <= WORKLOADS.keys():
         parser.error(f"unknown workload in {args.workloads}")
-    todo = [c for w in workloads for c in cells(w, args.data, args.output, precisions, args.rows)]
+    sizes = [int(k) for k in args.beam_sizes.split(",")]
+    given = Inputs(
+        args.data, args.output, precisions, sizes, args.rows, args.firefox, args.language_model
+    )
+    todo = [cell for name in workloads for cell in WORKLOADS[name](name, given)]
 
     runs = args.output / "runs.jsonl"
     for _ in range(args.rounds):
         for cell in todo:
             setting = {"workload": cell.workload, "k": cell.k, "precision": cell.precision}
+            setting["sentences"] = cell.count * cell.repeats
             for result in run(cell, host):
                 with runs.open("a") as file:
-                    file.write(json.dumps(result | setting | {"sentences": cell.count}) + "\n")
+                    file.write(json.dumps(result | setting) + "\n")
                 label = f"{cell.workload} k={cell.k} {cell.precision} {result['system']}"
                 print(f"{label}: {result['seconds']:.1f} s", file=sys.stderr)
     print(report.write([json.loads(line) for line in runs.read_text().splitlines()], args.output))

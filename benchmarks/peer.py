@@ -4,6 +4,8 @@ import json
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from turns import READY
 
@@ -14,7 +16,7 @@ Decode = Callable[[list[str]], int | None]  # returns the rows computed, if they
 
 @dataclass(frozen=True)
 class Task:
-    """`model` is the checkpoint, and `converted` CTranslate2's copy of it."""
+    """`model` is the checkpoint, and `converted` its copy in the peer's own format."""
 
     peer: str
     model: str
@@ -22,7 +24,9 @@ class Task:
     file: str
     count: int
     warm_up: int
+    repeats: int
     length: int | None
+    prompt: str | None
     k: int
     precision: str
     device: str
@@ -38,13 +42,15 @@ def load_ctranslate2(task: Task) -> Decode:
     import sentencepiece
 
     types = {"fp32": "float32", "fp16": "float16", "bf16": "bfloat16", "int8": "int8"}
-    translator = ctranslate2.Translator(
+    translator = (ctranslate2.Generator if task.prompt else ctranslate2.Translator)(
         task.converted,
         device=task.device,
         compute_type=types[task.precision],
         inter_threads=task.lanes,
         intra_threads=task.threads // task.lanes,
     )
+    if task.prompt:
+        return with_static_prompt(task, task.prompt, translator)
     source, target = (
         sentencepiece.SentencePieceProcessor(model_file=f"{task.model}/{name}")
         for name in ("source.spm", "target.spm")
@@ -70,17 +76,71 @@ def load_ctranslate2(task: Task) -> Decode:
     return decode
 
 
+def with_static_prompt(task: Task, prompt: str, generator: Any) -> Decode:
+    """CTranslate2 computes the tokens that all prompts start with once, and keeps their state."""
+    from tokenizers import Tokenizer
+
+    tokenizer = Tokenizer.from_file(f"{task.model}/tokenizer.json")
+    static = tokenizer.encode(prompt.split("{source}")[0].rstrip()).tokens
+
+    def decode(sentences: list[str]) -> None:
+        prompts = tokenizer.encode_batch([prompt.replace("{source}", each) for each in sentences])
+        assert all(each.tokens[: len(static)] == static for each in prompts)
+        results = generator.generate_batch(
+            [each.tokens[len(static) :] for each in prompts],
+            static_prompt=static,
+            include_prompt_in_result=False,
+            max_batch_size=task.batch,
+            beam_size=task.k,
+            num_hypotheses=task.k,
+            return_scores=True,
+            min_length=task.length,
+            max_length=task.length,
+        )
+        for result in results:
+            tokenizer.decode_batch(result.sequences_ids)
+
+    return decode
+
+
+def load_marian(task: Task) -> Decode:
+    """Marian gives each thread a batch of its own. Like detbs, it gets no shortlist."""
+    import pymarian
+
+    pieces = str(next(Path(task.model).glob("*.spm")))
+    translator = pymarian.Translator(
+        models=task.converted,
+        vocabs=[pieces, pieces],
+        beam_size=task.k,
+        n_best=True,
+        cpu_threads=task.threads,
+        mini_batch=task.batch,
+        maxi_batch=1000,
+        maxi_batch_sort="src",
+        workspace=1024,
+        quiet=True,
+    )
+
+    def decode(sentences: list[str]) -> None:
+        translator.translate(sentences)
+
+    return decode
+
+
 def load_transformers(task: Task) -> Decode:
     import torch
-    from transformers import MarianMTModel, MarianTokenizer
+    from transformers import AutoModelForCausalLM, AutoTokenizer, MarianMTModel
 
     torch.set_num_threads(task.threads)
     dtype = {"fp32": torch.float32, "fp16": torch.float16, "bf16": torch.bfloat16}[task.precision]
-    tokenizer = MarianTokenizer.from_pretrained(task.model)
-    model = MarianMTModel.from_pretrained(task.model, dtype=dtype).to(task.device).eval()
+    side = "left" if task.prompt else "right"
+    tokenizer = AutoTokenizer.from_pretrained(task.model, padding_side=side)
+    family = AutoModelForCausalLM if task.prompt else MarianMTModel
+    model = family.from_pretrained(task.model, dtype=dtype).to(task.device).eval()
 
     def decode(sentences: list[str]) -> None:
-        ids = sorted(tokenizer(sentences)["input_ids"], key=len)
+        texts = [(task.prompt or "{source}").replace("{source}", each) for each in sentences]
+        ids = sorted(tokenizer(texts)["input_ids"], key=len)
         for start in range(0, len(ids), task.batch):
             some = {"input_ids": ids[start : start + task.batch]}
             outputs = model.generate(
@@ -97,7 +157,7 @@ def load_transformers(task: Task) -> Decode:
     return without_gradients
 
 
-PEERS = {"ctranslate2": load_ctranslate2, "transformers": load_transformers}
+PEERS = {"ctranslate2": load_ctranslate2, "marian": load_marian, "transformers": load_transformers}
 
 
 def main() -> None:
@@ -107,7 +167,8 @@ def main() -> None:
     decode = PEERS[task.peer](task)
     decode(sentences[: task.warm_up])
     print(f"\n{READY}{task.peer}", flush=True)
-    print("\n" + json.dumps({"modelRows": decode(sentences)}), flush=True)
+    rows = [decode(sentences) for _ in range(task.repeats)]
+    print("\n" + json.dumps({"modelRows": rows[0]}), flush=True)
 
 
 if __name__ == "__main__":

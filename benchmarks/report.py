@@ -5,17 +5,21 @@ from statistics import median
 from typing import Any
 
 from matplotlib.figure import Figure
+from workloads import OURS, PEER
 
 Run = dict[str, Any]
 Systems = dict[str, list[Run]]
 Cells = dict[tuple[str, int], Systems]  # by precision and k
 
-OURS, PEER = "determinantal", "ctranslate2"
 NAMES = {
     OURS: "detbs, determinantal search",
     "beam": "detbs, beam search",
     PEER: "CTranslate2, beam search",
     "transformers": "transformers, beam search",
+    "marian": "Marian, beam search",
+    "fp32": "detbs in fp32",
+    "onednn": "detbs with oneDNN's products",
+    "callers-1": "one calling thread",
 }
 TITLES = {
     "forced": "OPUS-MT-sized model, 32 forced tokens",
@@ -48,37 +52,31 @@ def peak(runs: list[Run]) -> str:
     return f"{max(peaks) / 1e9:.2f}" if peaks else ""
 
 
-def base_table(systems: Systems) -> str:
-    return table(
-        ["system", "sentences/s", "determinantal over it", "peak GB"],
-        [
-            [NAMES[name], figure_of(runs), ratio(systems[OURS], runs), peak(runs)]
-            for name in NAMES
-            if (runs := systems.get(name))
-        ],
-    )
-
-
-def grid_table(cells: Cells) -> str:
+def comparisons(cells: Cells) -> str:
+    """Returns a row for the first system of each cell against each of the others."""
     rows = []
     for (precision, k), systems in cells.items():
-        ours, peer = systems[OURS], systems[PEER]
-        shares = [r["operations"] / r["seconds"] / r["bestRate"] for r in ours if r["bestRate"]]
-        rows.append(
-            [
-                precision,
-                str(k),
-                figure_of(ours),
-                figure_of(peer),
-                ratio(ours, peer),
-                f"{ours[0]['modelRows']:,} / {peer[0]['modelRows']:,}",
-                f"{median(shares):.0%}" if shares else "",
-                f"{median(run['selectionShare'] for run in ours):.1%}",
-                peak(ours),
-            ]
-        )
-    header = ["precision", "k", "detbs", "CTranslate2", "ratio", "model rows", "products"]
-    return table([*header, "selection", "peak GB"], rows)
+        (_, ours), *others = systems.items()
+        shares = [r["operations"] / r["seconds"] / r["limit"] for r in ours if "limit" in r]
+        selection = [r["selectionShare"] for r in ours if "selectionShare" in r]
+        for name, other in others:
+            counts = [run.get("modelRows") for run in (ours[0], other[0])]
+            rows.append(
+                [
+                    precision,
+                    str(k),
+                    figure_of(ours),
+                    NAMES[name],
+                    figure_of(other),
+                    ratio(ours, other),
+                    " / ".join(f"{count:,}" for count in counts if count),
+                    f"{median(shares):.0%} of {ours[0]['limit'] / 1e9:.0f} G" if shares else "",
+                    f"{median(selection):.1%}" if selection else "",
+                    peak(ours),
+                ]
+            )
+    header = ["precision", "k", "detbs", "against", "its rate", "ratio", "model rows"]
+    return table([*header, "share of the limit", "selection", "peak GB"], rows)
 
 
 def plot(grids: dict[str, Cells], hardware: str, file: Path) -> None:
@@ -113,11 +111,10 @@ def write(runs: list[Run], folder: Path) -> str:
             (run["precision"], run["k"]), {}
         )
         cell.setdefault(run["system"], []).append(run)
-    hardware = next(run["hardware"] for run in runs if "hardware" in run)
+    hardware = next((run["hardware"] for run in runs if "hardware" in run), "not recorded")
     parts = [f"Hardware: {hardware}\n"]
-    parts += [base_table(systems) for systems in workloads.get("base", {}).values()]
+    parts += [f"{name}\n\n{comparisons(cells)}" for name, cells in workloads.items()]
     grids = {name: workloads[name] for name in TITLES if name in workloads}
-    parts += [f"{TITLES[name]}\n\n{grid_table(cells)}" for name, cells in grids.items()]
     if grids:
         plot(grids, hardware, folder / "throughput.png")
     text = "\n".join(parts)
