@@ -1,6 +1,8 @@
-// Matrix products in fp32.
+// Matrix products in fp32, and in bf16. For bf16, each four bytes of the input and of the weights
+// hold a pair of values, as `round_to_pairs` writes them, and the sums are still in fp32.
 #pragma once
 
+#include "dots.h"
 #include "logits.h"
 #include "tiles.h"
 
@@ -38,7 +40,28 @@ inline bool pack_floats(Matrix weight, PackedFloats packed) {
   return true;
 }
 
+// Rounds each row to bf16, and writes two values to each entry of `pairs`. Of every 32 values, the
+// i-th is paired with the one 16 after it, which saves shuffling: the weights are paired alike.
+inline bool round_to_pairs(Matrix x, Matrix pairs) {
+  constexpr int64_t kHalf = 16;
+  const int64_t width = x.size(1);
+  if (!pairs.has_shape(x.size(0), ceiling(width, 2 * kHalf) * kHalf)) return false;
+  for_each(x.size(0), [&](int64_t row) {
+    auto rounded = [&](int64_t i) {  // to the nearest, and from a tie to an even last bit
+      const Floats value = i < width ? load(x.at(row, i), width - i) : Floats{};
+      const Ints bits = value == value ? (Ints)value : Ints{} + 0x7fc00000;
+      return (bits + 0x7fff + ((bits >> 16) & 1)) & ~0xffff;
+    };
+    for (int64_t at = 0; at < pairs.size(1); at += kLanes) {
+      const int64_t i = at / kHalf * 2 * kHalf + at % kHalf;
+      store(pairs.at(row, at), (Floats)(rounded(i + kHalf) | ((rounded(i) >> 16) & 0xffff)));
+    }
+  });
+  return true;
+}
+
 // The product over `count` inputs from `first` on. The part that starts at 0 has the bias.
+template <bool Pairs>
 struct FloatProduct {
   static constexpr int kRows = 6;
   static constexpr int kStep = 4;
@@ -69,7 +92,14 @@ struct FloatProduct {
         w[v] = load(own + v * kLanes);
         if (v * kLanes * 4 % kLine == 0) __builtin_prefetch(own + 8 * kBlock + v * kLanes);
       });
-      unrolled<Rows, kVectors>([&](int r, int v) { sums[r][v] += inputs[r * stride] * w[v]; });
+      unrolled<Rows, 1>([&](int r, int) {
+        const Floats input =
+            (Floats)all_words(reinterpret_cast<const uint8_t*>(inputs + r * stride));
+        unrolled<1, kVectors>([&](int, int v) {
+          sums[r][v] =
+              Pairs ? add_dot_of_pairs(sums[r][v], input, w[v]) : sums[r][v] + input * w[v];
+        });
+      });
       inputs++;
       own += kBlock;
     };
@@ -86,8 +116,8 @@ struct FloatProduct {
 };
 
 // Writes the activation of x times the weight, plus the bias. y and the bias fill whole blocks.
-inline bool multiply_floats(Matrix x, PackedFloats packed, Vector bias, int64_t activation,
-                            Matrix y) {
+template <bool Pairs>
+bool multiply_floats(Matrix x, PackedFloats packed, Vector bias, int64_t activation, Matrix y) {
   constexpr int64_t kDepth = 512;  // A deeper block of weights would fall out of cache.
   const int64_t inputs = x.size(1);
   if (!fits(packed, inputs) || bias.size(0) != packed.size(0) * kBlock ||
@@ -95,16 +125,17 @@ inline bool multiply_floats(Matrix x, PackedFloats packed, Vector bias, int64_t 
     return false;
   }
   for (int64_t first = 0; first < inputs; first += kDepth) {
-    const FloatProduct part{x, packed, bias, first, least(kDepth, inputs - first)};
+    const FloatProduct<Pairs> part{x, packed, bias, first, least(kDepth, inputs - first)};
     write_product(part, first + part.count == inputs ? activation : kNone, y, first > 0);
   }
   return true;
 }
 
-inline bool float_logits(Matrix x, PackedFloats packed, Vector bias, Matrix scratch, Matrix logits,
-                         Matrix maxima, Matrix totals, double temperature) {
+template <bool Pairs>
+bool float_logits(Matrix x, PackedFloats packed, Vector bias, Matrix scratch, Matrix logits,
+                  Matrix maxima, Matrix totals, double temperature) {
   return fits(packed, x.size(1)) && bias.size(0) == packed.size(0) * kBlock &&
-         write_logits(FloatProduct{x, packed, bias, 0, x.size(1)}, scratch,
+         write_logits(FloatProduct<Pairs>{x, packed, bias, 0, x.size(1)}, scratch,
                       {logits, maxima, totals}, temperature);
 }
 

@@ -1,8 +1,10 @@
-// Matrix products in 8-bit integers, for processors without VNNI. Those multiply bytes into sums
-// of 16 bits, and widening a sum costs more than making it. So four products share a sum, and each
-// output's weights are scaled to keep every such sum in range, whatever the input.
+// Matrix products in 8-bit integers. With VNNI, one instruction adds four products of bytes to a
+// sum of 32 bits. Other processors multiply bytes into sums of 16 bits, and widening a sum costs
+// more than making it. So there four products share a sum, and each output's weights are scaled to
+// keep every such sum in range, whatever the input.
 #pragma once
 
+#include "dots.h"
 #include "logits.h"
 #include "tiles.h"
 
@@ -20,11 +22,14 @@ inline bool fits(PackedIntegers packed, Matrix columns, int64_t inputs) {
          columns.has_shape(kColumnRows, packed.size(0) * kBlock);
 }
 
-// Of every eight inputs, 0, 1, 4 and 5 share a sum, as do the others. Such a sum is within 16 bits
+// Returns the scale of one output's weights. With VNNI the greatest becomes 127. Without it, of
+// every eight inputs, 0, 1, 4 and 5 share a sum, as do the others. Such a sum is within 16 bits
 // if its positive weights total at most 128, and its negative ones too: 255 * 128 < 2^15. Rounding
 // four weights can add 2, so the greatest total becomes 126. A weight that is not finite gives NaN.
-inline float scale_of(const float* weights, int64_t inputs) {
+template <bool Vnni>
+float scale_of(const float* weights, int64_t inputs) {
   auto total = [](Floats x) {
+    if (Vnni) return x;
     x += __builtin_shuffle(x, kLane ^ 1);
     return x + __builtin_shuffle(x, kLane ^ 4);
   };
@@ -35,19 +40,20 @@ inline float scale_of(const float* weights, int64_t inputs) {
     most = larger(most, larger(total(larger(w, Floats{})), total(larger(-w, Floats{}))));
     zero += w - w;
   }
-  return (across(most, larger) + across(zero, plus))[0] / 126;
+  return (across(most, larger) + across(zero, plus))[0] / (Vnni ? 127 : 126);
 }
 
 // Rounds and lays out a weight of [outputs, inputs], and writes each output's scale and offset.
 // Both results must hold zeros before.
-inline bool pack_integers(Matrix weight, PackedIntegers packed, Matrix columns) {
+template <bool Vnni>
+bool pack_integers(Matrix weight, PackedIntegers packed, Matrix columns) {
   const int64_t inputs = weight.size(1);
   if (!fits(packed, columns, ceiling(inputs, 8) * 8) ||
       packed.size(0) != ceiling(weight.size(0), kBlock)) {
     return false;
   }
   for_each(weight.size(0), [&](int64_t output) {
-    const float scale = scale_of(weight.at(output), inputs);
+    const float scale = scale_of<Vnni>(weight.at(output), inputs);
     Floats sum = {};
     for (int64_t i = 0; i < inputs; i += kLanes) {
       Floats rounded = load(weight.at(output, i), inputs - i) / scale + kRounder;
@@ -66,8 +72,9 @@ inline bool pack_integers(Matrix weight, PackedIntegers packed, Matrix columns) 
 }
 
 // The product of rows that `quantise` wrote, back in floats and with the bias.
+template <bool Vnni>
 struct IntegerProduct {
-  static constexpr int kRows = 4;
+  static constexpr int kRows = Vnni ? 6 : 4;
   static constexpr int kStep = 2;
 
   Tensor<uint8_t, 2> bytes;
@@ -81,6 +88,33 @@ struct IntegerProduct {
   int64_t depth() const { return packed.size(1); }
   const uint8_t* weights(int64_t block) const { return packed.at(block); }
 
+  // Adds the products of eight inputs of each row.
+  template <int Rows>
+  __attribute__((always_inline)) static void add_eight(Ints (&sums)[Rows][kVectors],
+                                                       const uint8_t* inputs, int64_t stride,
+                                                       const uint8_t* weights) {
+    Ints w[kStep][kVectors];
+    auto fetch = [&](int s, int v) {
+      w[s][v] = load_words(weights + (s * kBlock + v * kLanes) * 4);
+    };
+    if constexpr (Vnni) {
+      unrolled<kStep, 1>([&](int s, int) {
+        unrolled<1, kVectors>([&](int, int v) { fetch(s, v); });
+        unrolled<Rows, 1>([&](int r, int) {
+          const Ints four = all_words(inputs + r * stride + 4 * s);
+          unrolled<1, kVectors>(
+              [&](int, int v) { sums[r][v] = add_dot_of_bytes(sums[r][v], four, w[s][v]); });
+        });
+      });
+    } else {
+      unrolled<kStep, kVectors>(fetch);
+      unrolled<Rows, kVectors>([&](int r, int v) {
+        const uint8_t* eight = inputs + r * stride;
+        sums[r][v] += dot_bytes(all_words(eight), w[0][v], all_words(eight + 4), w[1][v]);
+      });
+    }
+  }
+
   template <int Rows>
   __attribute__((noinline)) void sum(Place place, TileRow* tile, Lookahead& lookahead) const {
     const uint8_t* inputs = bytes.at(place.row);
@@ -90,13 +124,7 @@ struct IntegerProduct {
     Lookahead next = lookahead;  // A copy stays in registers.
     for (int64_t left = depth() / kStep; left > 0; left--) {
       next.step();
-      Ints w[kStep][kVectors];
-      unrolled<kStep, kVectors>(
-          [&](int s, int v) { w[s][v] = load_words(own + (s * kBlock + v * kLanes) * 4); });
-      unrolled<Rows, kVectors>([&](int r, int v) {
-        const uint8_t* eight = inputs + r * stride;
-        sums[r][v] += dot_bytes(all_words(eight), w[0][v], all_words(eight + 4), w[1][v]);
-      });
+      add_eight(sums, inputs, stride, own);
       inputs += kStep * 4;
       own += kStep * kBlock * 4;
     }
@@ -116,18 +144,20 @@ struct IntegerProduct {
 };
 
 // Writes the activation of the product. y fills whole blocks.
-inline bool multiply_integers(Tensor<uint8_t, 2> bytes, Matrix scales, PackedIntegers packed,
-                              Matrix columns, int64_t activation, Matrix y) {
-  IntegerProduct product{bytes, scales, packed, columns};
+template <bool Vnni>
+bool multiply_integers(Tensor<uint8_t, 2> bytes, Matrix scales, PackedIntegers packed,
+                       Matrix columns, int64_t activation, Matrix y) {
+  IntegerProduct<Vnni> product{bytes, scales, packed, columns};
   if (!product.valid() || !y.has_shape(product.rows(), columns.size(1))) return false;
   write_product(product, activation, y);
   return true;
 }
 
-inline bool integer_logits(Tensor<uint8_t, 2> bytes, Matrix scales, PackedIntegers packed,
-                           Matrix columns, Matrix scratch, Matrix logits, Matrix maxima,
-                           Matrix totals, double temperature) {
-  IntegerProduct product{bytes, scales, packed, columns};
+template <bool Vnni>
+bool integer_logits(Tensor<uint8_t, 2> bytes, Matrix scales, PackedIntegers packed, Matrix columns,
+                    Matrix scratch, Matrix logits, Matrix maxima, Matrix totals,
+                    double temperature) {
+  IntegerProduct<Vnni> product{bytes, scales, packed, columns};
   return product.valid() && write_logits(product, scratch, {logits, maxima, totals}, temperature);
 }
 

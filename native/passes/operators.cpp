@@ -68,9 +68,15 @@ void boxed(uint64_t* stack, uint64_t, uint64_t) {
   call(Pass, stack, places_of(Pass));
 }
 
-#define OPERATOR(name, arguments)                                 \
-  aoti_torch_library_def(schemas, #name "(" arguments ") -> ()"); \
-  aoti_torch_library_impl(functions, #name, boxed<name>)
+#define NAMED(name, pass, arguments)                             \
+  aoti_torch_library_def(schemas, name "(" arguments ") -> ()"); \
+  aoti_torch_library_impl(functions, name, boxed<pass>)
+#define OPERATOR(pass, arguments) NAMED(#pass, pass, arguments)
+
+// A product's operators have a second form, for the instructions in dots.h.
+#define BOTH(pass, arguments)           \
+  NAMED(#pass, pass<false>, arguments); \
+  NAMED(#pass "_by_dots", pass<true>, arguments)
 
 #define ROWS "Tensor places, Tensor positions, "
 #define NORM "Tensor gain, Tensor bias, float epsilon, int centred"
@@ -101,12 +107,13 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");
 
+  OPERATOR(round_to_pairs, "Tensor x, Tensor(a!) pairs");
   OPERATOR(pack_floats, "Tensor weight, Tensor(a!) packed");
-  OPERATOR(multiply_floats, "Tensor x, Tensor packed, Tensor bias, int activation, Tensor(a!) y");
-  OPERATOR(float_logits, "Tensor x, Tensor packed, Tensor bias, " LOGITS);
-  OPERATOR(pack_integers, "Tensor weight, Tensor(a!) packed, Tensor(b!) columns");
-  OPERATOR(multiply_integers, INTEGERS "int activation, Tensor(a!) y");
-  OPERATOR(integer_logits, INTEGERS LOGITS);
+  BOTH(multiply_floats, "Tensor x, Tensor packed, Tensor bias, int activation, Tensor(a!) y");
+  BOTH(float_logits, "Tensor x, Tensor packed, Tensor bias, " LOGITS);
+  BOTH(pack_integers, "Tensor weight, Tensor(a!) packed, Tensor(b!) columns");
+  BOTH(multiply_integers, INTEGERS "int activation, Tensor(a!) y");
+  BOTH(integer_logits, INTEGERS LOGITS);
 }
 
 }  // namespace

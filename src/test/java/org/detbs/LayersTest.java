@@ -1,46 +1,91 @@
 package org.detbs;
 
+import java.util.stream.Stream;
+import org.detbs.cuda.Arguments;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import static org.assertj.core.api.Assertions.assertThat;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.GeneralCodingRules.ACCESS_STANDARD_STREAMS;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 /** Data flows one way, and imports follow it. */
 class LayersTest {
   private static final JavaClasses SOURCE =
-      new ClassFileImporter()
-          .withImportOption(new ImportOption.DoNotIncludeTests())
-          .importPackages("org.detbs");
+      new ClassFileImporter().withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("org.detbs");
 
-  @ParameterizedTest(name = "{0} may use {1}")
-  @CsvSource({
-    "search, ''",
-    "select, org.detbs.search org.ejml..",
-    "eval, org.detbs org.detbs.text com.google.gson.. org.jfree.. org.apache.batik.. javax.. org.w3c..",
-    "cases, org.detbs.search org.detbs.select com.google.gson..",
-    "text, ai.djl.huggingface.tokenizers.jni ai.djl.sentencepiece ai.djl.engine com.google.gson..",
-    "checkpoint, org.detbs.text com.google.gson.. org.apache.commons.compress..",
-    "scope, ''",
-    "cuda, org.detbs.scope org.detbs.search org.detbs.select jcuda..",
-    "model, org.detbs.scope org.detbs.cuda com.sun.jna org.detbs.search org.detbs.checkpoint ai.djl..",
-    "corpus, org.detbs org.detbs.checkpoint com.google.gson.. com.github.luben.. org.apache.commons.compress..",
-  })
-  void aPackageUsesOnlyWhatLiesBelowIt(String name, String others) {
-    String allowed = "java.. org.jspecify.. org.slf4j org.detbs." + name + " " + others;
-    classes()
-        .that()
-        .resideInAPackage("org.detbs." + name)
-        .should()
-        .onlyDependOnClassesThat()
-        .resideInAnyPackage(allowed.strip().split(" ", -1))
-        .check(SOURCE);
+  /** Each package, the packages of ours that it may use, and the libraries. "api" is org.detbs. */
+  private static final String TABLE =
+      """
+      scope              |                                   |
+      network            |                                   |
+      search             |                                   |
+      select             | search                            | org.ejml
+      cases              | search select                     | com.google.gson
+      text               |                                   | ai.djl com.google.gson com.ibm.icu
+      bans               | search text                       |
+      prompt             | text                              | com.hubspot.jinjava jinjava.javax.el
+      checkpoint.io      | network                           | com.google.gson
+      checkpoint.reader  | checkpoint.io network text        |
+      checkpoint.hub     | READER prompt                     | com.google.gson
+      checkpoint.fairseq | READER                            | com.google.gson
+      checkpoint.ct2     | READER checkpoint.hub             | com.google.gson
+      checkpoint         | READER FORMATS                    |
+      cuda               | scope search select               | jcuda com.sun.jna
+      torch              | scope cuda                        | ai.djl com.sun.jna
+      model              | scope search network cuda torch   | ai.djl com.sun.management
+      engine             | ENGINE                            | com.sun.management
+      api                | engine search select text prompt checkpoint.reader |
+      corpus.input       | text                              | com.google.gson com.github.luben org.apache.commons
+      corpus.format      | api                               | com.google.gson
+      corpus             | api engine text corpus.input corpus.format | com.github.luben
+      corpus.resume      | api text corpus corpus.input checkpoint checkpoint.io checkpoint.reader | com.google.gson
+      eval               | api text                          | com.google.gson org.jfree org.apache.batik javax org.w3c
+      bench              | api cuda torch                    | com.google.gson com.sun.jna
+      spark              | api engine corpus.resume checkpoint checkpoint.reader | SPARK
+      cli.progress       | api engine CORPUS                 | me.tongfei.progressbar
+      cli.flags          | api text eval cli.progress CORPUS | picocli
+      cli                | COMMANDS CORPUS                   | picocli com.sun.jna SPARK
+      """
+          .replace("READER", "checkpoint.io checkpoint.reader network text")
+          .replace("FORMATS", "checkpoint.hub checkpoint.fairseq checkpoint.ct2")
+          .replace("ENGINE", "scope search select cases text bans prompt network checkpoint checkpoint.reader cuda torch model")
+          .replace("CORPUS", "corpus corpus.input corpus.format corpus.resume")
+          .replace("COMMANDS", "api cli.flags cli.progress eval bench spark engine text search select cases cuda torch")
+          .replace("SPARK", "org.apache.spark org.apache.hadoop org.apache.commons scala com.google.gson");
+
+  static Stream<Arguments> layers() {
+    return TABLE.lines().map(line -> line.split("\\|", -1)).map(cells -> Arguments.of(cells[0].strip(), cells[1], cells[2]));
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("layers")
+  void aPackageUsesOnlyWhatLiesBelowIt(String name, String ours, String libraries) {
+    String[] allowed =
+        Stream.concat(
+                words(name + " " + ours).map(LayersTest::qualified),
+                words(libraries + " java org.jspecify org.slf4j").map(library -> library + ".."))
+            .toArray(String[]::new);
+
+    classes().that().resideInAPackage(qualified(name)).should().onlyDependOnClassesThat().resideInAnyPackage(allowed).check(SOURCE);
+  }
+
+  @Test
+  void everyPackageIsInTheTable() {
+    assertThat(SOURCE.stream().map(JavaClass::getPackageName).distinct())
+        .containsExactlyInAnyOrderElementsOf(layers().map(layer -> qualified((String) layer.get()[0])).toList());
+  }
+
+  @Test
+  void noPackagesDependOnEachOther() {
+    slices().matching("org.(**)").should().beFreeOfCycles().check(SOURCE);
   }
 
   @Test
@@ -55,40 +100,15 @@ class LayersTest {
   }
 
   @Test
-  void theApiKnowsNothingOfItsClients() {
-    noClasses()
-        .that()
-        .resideInAPackage("org.detbs")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage(
-            "org.detbs.cli",
-            "org.detbs.corpus",
-            "org.detbs.eval",
-            "org.detbs.bench",
-            "picocli",
-            "ai.djl..")
-        .check(SOURCE);
-    slices().matching("org.detbs.(*)..").should().beFreeOfCycles().check(SOURCE);
-  }
-
-  @Test
-  void ofTheCommandsOnlyCheckAndBenchReachPastTheApi() {
+  void ofTheCommandsOnlyCheckReachesIntoTheSearch() {
     noClasses()
         .that()
         .resideInAPackage("org.detbs.cli")
         .and()
-        .haveNameNotMatching(".*(Check|Bench|Preload).*")
+        .haveNameNotMatching(".*Check.*")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(
-            "..search",
-            "..select",
-            "..cuda",
-            "..cases",
-            "..model",
-            "..checkpoint",
-            "org.detbs.text")
+        .resideInAnyPackage("..search", "..select", "..cuda", "..cases")
         .check(SOURCE);
   }
 
@@ -96,10 +116,18 @@ class LayersTest {
   void theLibraryNeverPrintsOrExits() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("org.detbs.cli")
+        .resideOutsideOfPackage("org.detbs.cli..")
         .should(ACCESS_STANDARD_STREAMS)
         .orShould()
         .callMethod(System.class, "exit", int.class)
         .check(SOURCE);
+  }
+
+  private static Stream<String> words(String text) {
+    return Stream.of(text.strip().split(" +", -1));
+  }
+
+  private static String qualified(String name) {
+    return name.equals("api") ? "org.detbs" : "org.detbs." + name;
   }
 }

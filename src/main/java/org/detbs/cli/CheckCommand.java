@@ -1,5 +1,7 @@
 package org.detbs.cli;
 
+import java.util.function.Supplier;
+import org.detbs.torch.ProcessorCode;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.OutputStreamWriter;
@@ -118,13 +120,29 @@ final class CheckCommand implements Callable<Integer> {
       row("libtorch", String.valueOf(e.getMessage()));
       return false;
     }
-    row("cpu passes", Passes.best().toString());
-    row("cpu fp32", "yes");
-    row(
-        "cpu bf16",
-        ComputeSettings.cpuBf16().isPresent() ? "yes" : "no: it needs x86-64 with AVX-512");
-    row("cpu int8", ComputeSettings.cpuInt8().isPresent() ? "yes" : "no: it needs x86-64");
-    return true;
+    try {
+      row("cpu passes", ProcessorCode.here().passes().toString());
+    } catch (ProcessorCode.Unsuitable e) {
+      row("cpu passes", String.valueOf(e.getMessage()));
+      return false;
+    }
+    boolean usable = precision("fp32", () -> Optional.of(ComputeSettings.cpuFp32()), "");
+    precision("bf16", ComputeSettings::cpuBf16, "it needs x86-64 with AVX-512");
+    precision("int8", ComputeSettings::cpuInt8, "it needs x86-64");
+    return usable;
+  }
+
+  /** Says whether the CPU can compute in a precision, and with which products. */
+  private boolean precision(String name, Supplier<Optional<ComputeSettings>> compute, String needs) {
+    String subject = "cpu " + name;
+    try {
+      Optional<String> products = compute.get().map(found -> found.products().library());
+      row(subject, products.map(library -> "yes, with " + library + " products").orElse("no: " + needs));
+      return products.isPresent();
+    } catch (ProcessorCode.Unsuitable e) {
+      row(subject, "no: " + e.getMessage());
+      return false;
+    }
   }
 
   private boolean replay(

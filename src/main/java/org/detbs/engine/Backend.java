@@ -21,7 +21,7 @@ final class Backend implements AutoCloseable {
   private final Hardware hardware;
   private final Placement placement;
   private final SharedDevice sharedDevice = new SharedDevice();
-  private @Nullable Passes passes; // once a network on the CPU has asked for its compute
+  private @Nullable ComputeSettings onCpu; // once a network on the CPU has asked for it
 
   Backend(Hardware hardware, Placement placement) {
     this.hardware = hardware;
@@ -45,7 +45,7 @@ final class Backend implements AutoCloseable {
           case INT8 -> ComputeSettings.cpuInt8().orElseThrow(() -> lacks("int8", "x86-64"));
           case FP16 -> throw new Refusal("fp16 needs a GPU; on the CPU use fp32, bf16 or int8");
         };
-    passes = compute.passes();
+    onCpu = compute;
     return compute;
   }
 
@@ -121,7 +121,7 @@ final class Backend implements AutoCloseable {
         + (threads == 1 ? "1 thread" : threads + " threads")
         + ", selector "
         + placement.describeSelector()
-        + (passes == null ? "" : ", " + passes + " passes");
+        + (onCpu == null ? "" : ", " + onCpu.passes() + " passes, " + onCpu.products().library() + " products");
   }
 
   @Override

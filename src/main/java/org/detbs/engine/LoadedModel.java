@@ -1,5 +1,6 @@
 package org.detbs.engine;
 
+import org.detbs.torch.ProcessorCode;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.detbs.checkpoint.Checkpoints;
@@ -56,7 +57,7 @@ record LoadedModel(
         checkpoint.tokenizer().close();
         throw e;
       }
-    } catch (IOException | Torch.Unavailable e) {
+    } catch (IOException | Torch.Unavailable | ProcessorCode.Unsuitable e) {
       throw new Refusal(String.valueOf(e.getMessage()), e);
     }
   }

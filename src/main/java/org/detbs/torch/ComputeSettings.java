@@ -24,45 +24,57 @@ public record ComputeSettings(
     Dtype productDtype,
     Passes passes,
     @Nullable Gpu gpu) {
-  /** What computes the matrix products; each has a script of its name. */
+  /** What computes the matrix products, with its scripts under products/. */
   public enum Products {
-    PLAIN,
-    ONEDNN,
-    ONEDNN_INT8,
-    /** This and the next are computed by the library of the native passes. */
-    NATIVE,
-    NATIVE_INT8
-  }
+    PLAIN("plain", "plain tile_after_product"),
+    ONEDNN("onednn", "onednn tile_after_product"),
+    ONEDNN_INT8("onednn", "onednn_int8 tile_after_product"),
+    // The rest are part of the native passes.
+    NATIVE("native", "native_fp32 native_floats in_blocks"),
+    NATIVE_BF16("native", "native_bf16 native_floats in_blocks"),
+    NATIVE_INT8("native", "native_int8 in_blocks"),
+    NATIVE_VNNI("native", "native_int8 in_blocks");
 
-  /** Set to true, this system property keeps the CPU to libtorch's ordinary operators. */
-  private static final String PLAIN_PROPERTY = "detbs.plain";
+    private final String library;
+    private final String scripts;
+
+    Products(String library, String scripts) {
+      this.library = library;
+      this.scripts = scripts;
+    }
+
+    /** Returns the name by which DETBS_PRODUCTS chooses these. */
+    public String library() {
+      return library;
+    }
+
+    String source() {
+      return Arrays.stream(scripts.split(" ", -1))
+          .map(name -> Script.resource("products/" + name))
+          .collect(Collectors.joining())
+          .replace("_FORM(", this == NATIVE_BF16 || this == NATIVE_VNNI ? "_by_dots(" : "(");
+    }
+  }
 
   /** Returns fp32 on the CPU. */
   public static ComputeSettings cpuFp32() {
-    if (!Processor.isX86() || Boolean.getBoolean(PLAIN_PROPERTY)) {
-      return onCpu(Products.PLAIN, Dtype.FP32);
-    }
-    return onCpu(passesOnCpu() == Passes.PLAIN ? Products.ONEDNN : Products.NATIVE, Dtype.FP32);
+    return onCpu(ProcessorCode.here().products(Dtype.FP32), Dtype.FP32);
   }
 
   /** Returns bf16 products, if this processor has the instructions for them. */
   public static Optional<ComputeSettings> cpuBf16() {
-    if (Boolean.getBoolean(PLAIN_PROPERTY)) {
-      return Optional.of(onCpu(Products.PLAIN, Dtype.BF16));
-    }
-    return Optional.of(onCpu(Products.ONEDNN, Dtype.BF16)).filter(a -> ask("has_onednn_bf16"));
+    Products products = ProcessorCode.here().products(Dtype.BF16);
+    return Optional.of(onCpu(products, Dtype.BF16)).filter(a -> products != Products.ONEDNN || ask("has_onednn_bf16"));
   }
 
-  /** Returns int8 products, if this processor can run them. Only oneDNN's make use of VNNI. */
+  /** Returns int8 products, if this processor can run them. */
   public static Optional<ComputeSettings> cpuInt8() {
-    if (passesOnCpu() != Passes.PLAIN && !Processor.hasVnni()) {
-      return Optional.of(onCpu(Products.NATIVE_INT8, Dtype.FP32));
-    }
-    return Optional.of(onCpu(Products.ONEDNN_INT8, Dtype.FP32)).filter(a -> ask("has_int8"));
+    Products products = ProcessorCode.here().products(Dtype.UINT8);
+    return Optional.of(onCpu(products, Dtype.FP32)).filter(a -> products != Products.ONEDNN_INT8 || ask("has_int8"));
   }
 
   public static ComputeSettings onCpu(Products products, Dtype productDtype) {
-    return new ComputeSettings("cpu", Dtype.FP32, products, productDtype, passesOnCpu(), null);
+    return new ComputeSettings("cpu", Dtype.FP32, products, productDtype, ProcessorCode.here().passes(), null);
   }
 
   /** Returns the settings for a GPU, where weights and activations have the same type. */
@@ -90,9 +102,10 @@ public record ComputeSettings(
 
   /** Returns the type in which the products keep their weights; bytes, if those are integers. */
   public Dtype weightDtype() {
-    return products == Products.ONEDNN_INT8 || products == Products.NATIVE_INT8
-        ? Dtype.UINT8
-        : productDtype;
+    return switch (products) {
+ case ONEDNN_INT8, NATIVE_INT8, NATIVE_VNNI -> Dtype.UINT8;
+ default -> productDtype;
+};
   }
 
   /**
@@ -118,11 +131,8 @@ public record ComputeSettings(
   }
 
   private String source(boolean rotated) {
-    boolean own = products == Products.NATIVE || products == Products.NATIVE_INT8;
     return passes.around(
-        resources(
-            "products/" + products.name().toLowerCase(Locale.ROOT),
-            own ? "products/in_blocks" : "products/tile_after_product",
+        products.source() + resources(
             rotated ? "inputs/rotated" : "inputs/unchanged",
             "networks/blocks",
             "networks/transformer",
@@ -136,12 +146,8 @@ public record ComputeSettings(
     return Arrays.stream(names).map(Script::resource).collect(Collectors.joining());
   }
 
-  private static Passes passesOnCpu() {
-    return Boolean.getBoolean(PLAIN_PROPERTY) ? Passes.PLAIN : Passes.best();
-  }
-
   private static boolean ask(String question) {
-    if (!Processor.isX86()) {
+    if (!Processor.here().isX86()) {
       return false;
     }
     try (Script script = Script.compile(resources("products/onednn_int8", "products/processor"))) {

@@ -33,16 +33,15 @@ public enum Passes {
     this.instructions = instructions;
   }
 
-  /** Returns the fastest passes that this machine can run. */
-  public static Passes best() {
-    return Stream.of(AVX512, AVX2).filter(Passes::isAvailable).findFirst().orElse(PLAIN);
+  boolean suits(Processor processor) {
+    return this == PLAIN || processor.has(instructions);
   }
 
   /** Returns whether these run here, and loads them if they do. */
   public boolean isAvailable() {
     synchronized (LOADED) {
       return this == PLAIN
-          || LOADED.computeIfAbsent(this, key -> Processor.has(instructions) && load());
+          || LOADED.computeIfAbsent(this, key -> suits(Processor.here()) && load());
     }
   }
 

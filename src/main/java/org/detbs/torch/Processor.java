@@ -1,22 +1,24 @@
 package org.detbs.torch;
 
 import java.util.List;
+import java.util.Set;
+/**
+ * What kind of processor a machine has.
+ *
+ * @param flags its instruction sets, by Linux's names; none on another system
+ */
+public record Processor(boolean isX86, Set<String> flags) {
+  private static final Processor HERE =
+      new Processor(
+          List.of("amd64", "x86_64").contains(System.getProperty("os.arch")),
+          Set.copyOf(List.of(ProcFiles.field("/proc/cpuinfo", "flags").orElse("").split(" ", -1))));
 
-/** What kind of processor this is. Its instruction sets are known only on Linux. */
-public final class Processor {
-  private Processor() {}
-
-  public static boolean isX86() {
-    return List.of("amd64", "x86_64").contains(System.getProperty("os.arch"));
+  public static Processor here() {
+    return HERE;
   }
 
-  static boolean hasVnni() {
-    return has("avx512_vnni") || has("avx_vnni");
-  }
-
-  /** Takes instruction sets by Linux's names, with spaces between them. */
-  static boolean has(String instructions) {
-    String flags = ProcFiles.field("/proc/cpuinfo", "flags").orElse("");
-    return List.of(flags.split(" ")).containsAll(List.of(instructions.split(" ")));
+  /** Takes instruction sets with spaces between them. */
+  public boolean has(String instructions) {
+    return flags.containsAll(List.of(instructions.split(" ", -1)));
   }
 }

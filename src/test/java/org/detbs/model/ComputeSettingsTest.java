@@ -1,5 +1,6 @@
 package org.detbs.model;
 
+import org.detbs.torch.ProcessorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -93,7 +94,7 @@ class ComputeSettingsTest {
         products -> new ComputeSettings("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
 
     assertThat(meanError(with.apply(Products.PLAIN))).isLessThan(1e-4);
-    if (Processor.isX86()) {
+    if (Processor.here().isX86()) {
       assertThat(meanError(with.apply(Products.ONEDNN))).isLessThan(1e-4);
       assertThat(meanError(with.apply(Products.ONEDNN_INT8))).isBetween(1e-4, 0.1);
     }
@@ -101,6 +102,13 @@ class ComputeSettingsTest {
       assertThat(meanError(with.apply(Products.NATIVE))).isLessThan(1e-4);
       assertThat(meanError(with.apply(Products.NATIVE_INT8))).isBetween(1e-4, 0.1);
     }
+  }
+
+  @Test
+  void theProductsThatThisProcessorGetsForInt8AreClose() throws IOException {
+    assumeTrue(ComputeSettings.cpuInt8().isPresent());
+
+    assertThat(meanError(ComputeSettings.cpuInt8().orElseThrow())).isBetween(1e-4, 0.1);
   }
 
   @Test
@@ -138,7 +146,7 @@ class ComputeSettingsTest {
   @CsvSource({"T5, NATIVE", "STUDENT, NATIVE_INT8", "GEMMA, NATIVE", "GEMMA, NATIVE_INT8"})
   void soHasItWithAnyPartsWhetherOrNotItsStartIsShared(RandomNetworks.Kind kind, Products products)
       throws IOException {
-    assumeTrue(Passes.best() != Passes.PLAIN);
+    assumeTrue(ProcessorCode.here().passes() != Passes.PLAIN);
     var network = RandomNetworks.of(kind);
     List<Sentence> batch = Trial.sentences(network.hasEncoder(), Trial.START);
     try (Model model =

@@ -1,5 +1,7 @@
 package org.detbs.model;
 
+import java.nio.file.Path;
+import org.detbs.torch.Processor;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -33,7 +35,11 @@ import org.junit.jupiter.params.provider.CsvSource;
   "AVX2, NATIVE, 1",
   "AVX2, NATIVE_INT8, 2",
   "AVX512, NATIVE, 2",
-  "AVX512, NATIVE_INT8, 1"
+  "AVX512, NATIVE_INT8, 1",
+"AVX2, NATIVE_VNNI, 1",
+"AVX512, NATIVE_VNNI, 2",
+"AVX2, NATIVE_BF16, 2",
+"AVX512, NATIVE_BF16, 1"
 })
 class NativeProductsTest {
   // Rows, inputs and outputs that end inside a tile, a step, a block, a band and a part's depth.
@@ -47,6 +53,9 @@ class NativeProductsTest {
           return linear.product(__torch__.prepared(x, 6), activation)
       """;
 
+  /** native/check-emulated names a folder of libraries in which VNNI and bf16 are portable code. */
+  private static final String EMULATED = System.getProperty("detbs.emulated");
+
   private static ComputeSettings compute;
   private static Script script;
 
@@ -56,11 +65,25 @@ class NativeProductsTest {
 
   @BeforeParameterizedClassInvocation
   static void compile(Passes passes, Products products, int threads) {
+    if (EMULATED != null && Processor.here().has(passes == Passes.AVX2 ? "avx2" : "avx512bw")) {
+      Torch.version();
+      // The library that is loaded first keeps the operators' names.
+      System.load(Path.of(EMULATED, "passes_" + passes + ".so").toAbsolutePath().toString());
+    }
     boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
+    assumeTrue(EMULATED != null || hasInstructions(passes, products), "this processor lacks " + products);
     Torch.useThreads(threads);
     compute = new ComputeSettings("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
     script = Script.compile(compute.source() + ACTIVATED);
+  }
+
+  private static boolean hasInstructions(Passes passes, Products products) {
+    return switch (products) {
+      case NATIVE_VNNI -> Processor.here().has(passes == Passes.AVX2 ? "avx_vnni" : "avx512_vnni");
+      case NATIVE_BF16 -> passes == Passes.AVX2 || Processor.here().has("avx512_bf16");
+      default -> true;
+    };
   }
 
   @AfterParameterizedClassInvocation
@@ -198,7 +221,8 @@ class NativeProductsTest {
 
   /** Allows what rounding can do: in int8, five standard deviations of it. */
   private static void assertProduct(float[][] got, float[][] x, float[][] weight, float[][] bias) {
-    boolean int8 = compute.products() == Products.NATIVE_INT8;
+    boolean int8 = compute.weightDtype() == Dtype.UINT8;
+    double weightStep = compute.products() == Products.NATIVE_VNNI ? 1 / 127.0 : 4 / 126.0;
     assertThat(got).hasDimensions(x.length, weight.length);
     double[] mostWeight = Arrays.stream(weight).mapToDouble(NativeProductsTest::most).toArray();
     for (int row = 0; row < x.length; row++) {
@@ -207,8 +231,8 @@ class NativeProductsTest {
         double want = bias[output][0];
         double squares = 0;
         for (int i = 0; i < x[row].length; i++) {
-          want += (double) x[row][i] * weight[output][i];
-          double byWeight = x[row][i] * 4 * mostWeight[output] / 126;
+          want += stored(x[row][i]) * stored(weight[output][i]);
+          double byWeight = x[row][i] * mostWeight[output] * weightStep;
           double byInput = weight[output][i] * mostInput / 127;
           squares += (byWeight * byWeight + byInput * byInput) / 12;
         }
@@ -233,6 +257,12 @@ class NativeProductsTest {
       Arrays.stream(rows).forEach(memory::get);
       return rows;
     }
+  }
+
+  /** bf16 keeps the nearest number with eight significant bits. */
+  private static double stored(float value) {
+    double unit = Math.scalb(1.0, Math.getExponent(value) - 7);
+    return compute.products() == Products.NATIVE_BF16 ? Math.rint(value / unit) * unit : value;
   }
 
   private static double most(float[] values) {

@@ -149,7 +149,7 @@ class NetworksTest {
   @ValueSource(strings = {"nllb", "fairseq-conv", "fairseq-wmt19"})
   void forcedPrefixesOfUnequalLengthScoreAsThePeerDoes(String name) throws IOException {
     ComputeSettings padding =
-        Processor.isX86()
+        Processor.here().isX86()
             ? ComputeSettings.onCpu(ComputeSettings.Products.ONEDNN, Dtype.FP32)
             : ComputeSettings.cpuFp32();
     try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), padding)) {

@@ -1,5 +1,6 @@
 package org.detbs.model;
 
+import org.detbs.torch.ProcessorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -46,8 +47,8 @@ class TransformerPartsTest {
 
     assertThat(Trial.flat(paths)).containsExactly(want, within(1e-4));
     List<ComputeSettings> exact = new ArrayList<>(List.of(ComputeSettings.cpuFp32()));
-    if (Processor.isX86()) {
-      exact.add(with(Products.ONEDNN, kind == Kind.T5 ? Passes.PLAIN : Passes.best()));
+    if (Processor.here().isX86()) {
+      exact.add(with(Products.ONEDNN, kind == Kind.T5 ? Passes.PLAIN : ProcessorCode.here().passes()));
     }
     for (ComputeSettings compute : exact) {
       assertThat(Trial.flat(run(network, compute)))
