@@ -63,9 +63,7 @@ def main() -> None:
     pairs = zip(ours(args.model, sentences), theirs(args.model, sentences), strict=True)
     same = [(a[1], b[1]) for a, b in pairs if a[0] == b[0]]
     worst = max((abs(x - y) for a, b in same for x, y in zip(a, b, strict=True)), default=0.0)
-    print(
-        f"{len(same)} of {len(sentences)} outputs agree; log-probabilities within {worst:.1e}"
-    )
+    print(f"{len(same)} of {len(sentences)} outputs agree; log-probabilities within {worst:.1e}")
     sys.exit(len(same) < len(sentences) or worst > 1e-3)
 
 

@@ -71,19 +71,23 @@ def evict(file: Path) -> bool:
     return False
 
 
-def measure(folder: Path) -> tuple[float, float, int]:
-    """Returns a run's seconds, those that processors spent on it, and its peak of bytes."""
-    options = "--source-lang deu_Latn --target-lang eng_Latn --max-length 2 --device cpu --quiet"
-    command = [str(ROOT / "detbs"), "decode", "-m", str(folder), *options.split()]
-    sentence = folder / "sentence.txt"
-    sentence.write_text("Guten Morgen.\n")
+def timed(arguments: list[str]) -> tuple[float, float, int]:
+    """Returns a decode's seconds, those that processors spent on it, and its peak of bytes."""
+    command = [str(ROOT / "detbs"), "decode", "--device", "cpu", "--quiet", *arguments]
     start = time.perf_counter()
-    process = subprocess.Popen([*command, str(sentence)], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
-        sys.exit(f"detbs failed on {folder}")
+        sys.exit(f"this failed: {' '.join(command)}")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak
+
+
+def measure(folder: Path) -> tuple[float, float, int]:
+    sentence = folder / "sentence.txt"
+    sentence.write_text("Guten Morgen.\n")
+    options = ["--source-lang", "deu_Latn", "--target-lang", "eng_Latn", "--max-length", "2"]
+    return timed(["-m", str(folder), *options, str(sentence)])
 
 
 def main() -> None:
@@ -97,8 +101,7 @@ def main() -> None:
         writer.start()
         writer.join()
     # The very first run also builds detbs and unpacks libtorch, which is no part of loading.
-    demo = [str(ROOT / "detbs"), "decode", "-m", "demo", "--quiet", str(ROOT / "examples/de.txt")]
-    subprocess.run(demo, check=True, stdout=subprocess.DEVNULL)
+    timed(["-m", "demo", str(ROOT / "examples/de.txt")])
     evicted = [evict(args.work / name / file) for name, file in WEIGHTS.items()]
 
     met = True

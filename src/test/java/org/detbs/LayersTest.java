@@ -1,7 +1,7 @@
 package org.detbs;
 
 import java.util.stream.Stream;
-import org.detbs.cuda.Arguments;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
