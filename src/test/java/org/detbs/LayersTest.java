@@ -1,25 +1,27 @@
 package org.detbs;
 
-import java.util.stream.Stream;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
-import static org.assertj.core.api.Assertions.assertThat;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.GeneralCodingRules.ACCESS_STANDARD_STREAMS;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Data flows one way, and imports follow it. */
 class LayersTest {
   private static final JavaClasses SOURCE =
-      new ClassFileImporter().withImportOption(new ImportOption.DoNotIncludeTests()).importPackages("org.detbs");
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("org.detbs");
 
   /** Each package, the packages of ours that it may use, and the libraries. "api" is org.detbs. */
   private static final String TABLE =
@@ -32,11 +34,13 @@ class LayersTest {
       text               |                                   | ai.djl com.google.gson com.ibm.icu
       bans               | search text                       |
       prompt             | text                              | com.hubspot.jinjava jinjava.javax.el
-      checkpoint.io      | network                           | com.google.gson
+      checkpoint.io      | network                           | com.google.gson org.snakeyaml org.apache.commons
       checkpoint.reader  | checkpoint.io network text        |
       checkpoint.hub     | READER prompt                     | com.google.gson
       checkpoint.fairseq | READER                            | com.google.gson
       checkpoint.ct2     | READER checkpoint.hub             | com.google.gson
+      checkpoint.marian  | READER                            | com.google.gson
+      checkpoint.argos   | READER checkpoint.ct2             |
       checkpoint         | READER FORMATS                    |
       cuda               | scope search select               | jcuda com.sun.jna
       torch              | scope cuda                        | ai.djl com.sun.jna
@@ -55,14 +59,25 @@ class LayersTest {
       cli                | COMMANDS CORPUS                   | picocli com.sun.jna SPARK
       """
           .replace("READER", "checkpoint.io checkpoint.reader network text")
-          .replace("FORMATS", "checkpoint.hub checkpoint.fairseq checkpoint.ct2")
-          .replace("ENGINE", "scope search select cases text bans prompt network checkpoint checkpoint.reader cuda torch model")
+          .replace(
+              "FORMATS",
+              "checkpoint.hub checkpoint.fairseq checkpoint.ct2 checkpoint.marian checkpoint.argos")
+          .replace(
+              "ENGINE",
+              "scope search select cases text bans prompt network checkpoint checkpoint.reader cuda torch model")
           .replace("CORPUS", "corpus corpus.input corpus.format corpus.resume")
-          .replace("COMMANDS", "api cli.flags cli.progress eval bench spark engine text search select cases cuda torch")
-          .replace("SPARK", "org.apache.spark org.apache.hadoop org.apache.commons scala com.google.gson");
+          .replace(
+              "COMMANDS",
+              "api cli.flags cli.progress eval bench spark engine text search select cases cuda torch")
+          .replace(
+              "SPARK",
+              "org.apache.spark org.apache.hadoop org.apache.commons scala com.google.gson");
 
   static Stream<Arguments> layers() {
-    return TABLE.lines().map(line -> line.split("\\|", -1)).map(cells -> Arguments.of(cells[0].strip(), cells[1], cells[2]));
+    return TABLE
+        .lines()
+        .map(line -> line.split("\\|", -1))
+        .map(cells -> Arguments.of(cells[0].strip(), cells[1], cells[2]));
   }
 
   @ParameterizedTest(name = "{0}")
@@ -74,13 +89,20 @@ class LayersTest {
                 words(libraries + " java org.jspecify org.slf4j").map(library -> library + ".."))
             .toArray(String[]::new);
 
-    classes().that().resideInAPackage(qualified(name)).should().onlyDependOnClassesThat().resideInAnyPackage(allowed).check(SOURCE);
+    classes()
+        .that()
+        .resideInAPackage(qualified(name))
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(allowed)
+        .check(SOURCE);
   }
 
   @Test
   void everyPackageIsInTheTable() {
     assertThat(SOURCE.stream().map(JavaClass::getPackageName).distinct())
-        .containsExactlyInAnyOrderElementsOf(layers().map(layer -> qualified((String) layer.get()[0])).toList());
+        .containsExactlyInAnyOrderElementsOf(
+            layers().map(layer -> qualified((String) layer.get()[0])).toList());
   }
 
   @Test

@@ -1,7 +1,5 @@
 package org.detbs.cli;
 
-import java.util.function.Supplier;
-import org.detbs.torch.ProcessorCode;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.OutputStreamWriter;
@@ -11,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.detbs.LoadOptions;
 import org.detbs.cases.CaseFile;
 import org.detbs.cases.SelectionCase;
@@ -23,8 +22,8 @@ import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSelector;
 import org.detbs.select.DeterminantalSettings;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.Passes;
 import org.detbs.torch.ProcFiles;
+import org.detbs.torch.ProcessorCode;
 import org.detbs.torch.Torch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -133,11 +132,14 @@ final class CheckCommand implements Callable<Integer> {
   }
 
   /** Says whether the CPU can compute in a precision, and with which products. */
-  private boolean precision(String name, Supplier<Optional<ComputeSettings>> compute, String needs) {
+  private boolean precision(
+      String name, Supplier<Optional<ComputeSettings>> compute, String needs) {
     String subject = "cpu " + name;
     try {
       Optional<String> products = compute.get().map(found -> found.products().library());
-      row(subject, products.map(library -> "yes, with " + library + " products").orElse("no: " + needs));
+      row(
+          subject,
+          products.map(library -> "yes, with " + library + " products").orElse("no: " + needs));
       return products.isPresent();
     } catch (ProcessorCode.Unsuitable e) {
       row(subject, "no: " + e.getMessage());

@@ -11,7 +11,6 @@ import org.detbs.select.DeterminantalSettings;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.CudaTorch;
 import org.detbs.torch.Dtype;
-import org.detbs.torch.Passes;
 import org.jspecify.annotations.Nullable;
 
 /** The hardware in use: how the model computes, what selects, and how large batches are. */
@@ -121,7 +120,9 @@ final class Backend implements AutoCloseable {
         + (threads == 1 ? "1 thread" : threads + " threads")
         + ", selector "
         + placement.describeSelector()
-        + (onCpu == null ? "" : ", " + onCpu.passes() + " passes, " + onCpu.products().library() + " products");
+        + (onCpu == null
+            ? ""
+            : ", " + onCpu.passes() + " passes, " + onCpu.products().library() + " products");
   }
 
   @Override

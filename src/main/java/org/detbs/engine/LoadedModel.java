@@ -1,6 +1,5 @@
 package org.detbs.engine;
 
-import org.detbs.torch.ProcessorCode;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.detbs.checkpoint.Checkpoints;
@@ -11,6 +10,7 @@ import org.detbs.model.Networks;
 import org.detbs.prompt.Prompt;
 import org.detbs.search.Model;
 import org.detbs.text.Tokenizer;
+import org.detbs.torch.ProcessorCode;
 import org.detbs.torch.Torch;
 
 /**

@@ -1,8 +1,8 @@
 package org.detbs.model;
 
-import org.detbs.corpus.input.Input;
 import ai.djl.pytorch.jni.IValue;
 import java.util.Optional;
+import org.detbs.corpus.input.Input;
 import org.detbs.cuda.DeviceLogits;
 import org.detbs.cuda.Gpu;
 import org.detbs.cuda.LogitsReader;

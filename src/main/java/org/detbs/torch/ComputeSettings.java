@@ -3,7 +3,6 @@ package org.detbs.torch;
 import ai.djl.engine.EngineException;
 import ai.djl.pytorch.jni.IValue;
 import java.util.Arrays;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.detbs.cuda.Gpu;
@@ -64,17 +63,20 @@ public record ComputeSettings(
   /** Returns bf16 products, if this processor has the instructions for them. */
   public static Optional<ComputeSettings> cpuBf16() {
     Products products = ProcessorCode.here().products(Dtype.BF16);
-    return Optional.of(onCpu(products, Dtype.BF16)).filter(a -> products != Products.ONEDNN || ask("has_onednn_bf16"));
+    return Optional.of(onCpu(products, Dtype.BF16))
+        .filter(a -> products != Products.ONEDNN || ask("has_onednn_bf16"));
   }
 
   /** Returns int8 products, if this processor can run them. */
   public static Optional<ComputeSettings> cpuInt8() {
     Products products = ProcessorCode.here().products(Dtype.UINT8);
-    return Optional.of(onCpu(products, Dtype.FP32)).filter(a -> products != Products.ONEDNN_INT8 || ask("has_int8"));
+    return Optional.of(onCpu(products, Dtype.FP32))
+        .filter(a -> products != Products.ONEDNN_INT8 || ask("has_int8"));
   }
 
   public static ComputeSettings onCpu(Products products, Dtype productDtype) {
-    return new ComputeSettings("cpu", Dtype.FP32, products, productDtype, ProcessorCode.here().passes(), null);
+    return new ComputeSettings(
+        "cpu", Dtype.FP32, products, productDtype, ProcessorCode.here().passes(), null);
   }
 
   /** Returns the settings for a GPU, where weights and activations have the same type. */
@@ -103,9 +105,9 @@ public record ComputeSettings(
   /** Returns the type in which the products keep their weights; bytes, if those are integers. */
   public Dtype weightDtype() {
     return switch (products) {
- case ONEDNN_INT8, NATIVE_INT8, NATIVE_VNNI -> Dtype.UINT8;
- default -> productDtype;
-};
+      case ONEDNN_INT8, NATIVE_INT8, NATIVE_VNNI -> Dtype.UINT8;
+      default -> productDtype;
+    };
   }
 
   /**
@@ -132,14 +134,15 @@ public record ComputeSettings(
 
   private String source(boolean rotated) {
     return passes.around(
-        products.source() + resources(
-            rotated ? "inputs/rotated" : "inputs/unchanged",
-            "networks/blocks",
-            "networks/transformer",
-            "networks/tiled_output",
-            "networks/entry_points",
-            "networks/loading",
-            "networks/device_output"));
+        products.source()
+            + resources(
+                rotated ? "inputs/rotated" : "inputs/unchanged",
+                "networks/blocks",
+                "networks/transformer",
+                "networks/tiled_output",
+                "networks/entry_points",
+                "networks/loading",
+                "networks/device_output"));
   }
 
   private static String resources(String... names) {

@@ -2,6 +2,7 @@ package org.detbs.torch;
 
 import java.util.List;
 import java.util.Set;
+
 /**
  * What kind of processor a machine has.
  *

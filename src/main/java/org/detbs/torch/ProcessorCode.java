@@ -8,12 +8,13 @@ import org.detbs.torch.ComputeSettings.Products;
 
 /**
  * Chooses the code that runs a model on the CPU: the passes between the matrix products, and the
- * products. The choice follows from the processor's instructions, never from a timing, so that a run
- * repeats. The environment can name either, and what it names is used or refused.
+ * products. The choice follows from the processor's instructions, never from a timing, so that a
+ * run repeats. The environment can name either, and what it names is used or refused.
  *
  * @param loads whether a library of passes can be loaded, on a processor that has its instructions
  */
-public record ProcessorCode(Processor processor, Map<String, String> environment, Predicate<Passes> loads) {
+public record ProcessorCode(
+    Processor processor, Map<String, String> environment, Predicate<Passes> loads) {
   private static final String PASSES = "DETBS_PASSES";
   private static final String PRODUCTS = "DETBS_PRODUCTS";
 
@@ -35,7 +36,9 @@ public record ProcessorCode(Processor processor, Map<String, String> environment
     String named = environment.getOrDefault(PASSES, "");
     List<Passes> fastestFirst = List.of(Passes.AVX512, Passes.AVX2, Passes.PLAIN);
     for (Passes passes : fastestFirst) {
-      if ((named.isEmpty() || named.equals(passes.toString())) && passes.suits(processor) && loads.test(passes)) {
+      if ((named.isEmpty() || named.equals(passes.toString()))
+          && passes.suits(processor)
+          && loads.test(passes)) {
         return passes;
       }
     }
@@ -58,7 +61,10 @@ public record ProcessorCode(Processor processor, Map<String, String> environment
     return switch (named) {
       case "" -> {
         // Only oneDNN uses AMX, whose tiles multiply several times as fast as vectors do.
-        boolean amx = weights != Dtype.FP32 && processor.has("amx_int8 amx_bf16") && passes() == Passes.AVX512;
+        boolean amx =
+            weights != Dtype.FP32
+                && processor.has("amx_int8 amx_bf16")
+                && passes() == Passes.AVX512;
         Products otherwise = processor.isX86() || weights != Dtype.FP32 ? oneDnn : Products.PLAIN;
         yield own.filter(products -> !amx).orElse(otherwise);
       }
@@ -96,7 +102,8 @@ public record ProcessorCode(Processor processor, Map<String, String> environment
       boolean vnni = processor.has(passes == Passes.AVX512 ? "avx512_vnni" : "avx_vnni");
       return Optional.of(vnni ? Products.NATIVE_VNNI : Products.NATIVE_INT8);
     } else if (weights == Dtype.BF16) {
-      return Optional.of(Products.NATIVE_BF16).filter(products -> passes == Passes.AVX512 && processor.has("avx512_bf16"));
+      return Optional.of(Products.NATIVE_BF16)
+          .filter(products -> passes == Passes.AVX512 && processor.has("avx512_bf16"));
     }
     return Optional.of(Products.NATIVE);
   }

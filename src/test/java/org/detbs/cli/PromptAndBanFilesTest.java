@@ -1,21 +1,22 @@
 package org.detbs.cli;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
 import com.google.gson.JsonObject;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.stream.Stream;
+import org.detbs.LanguageModels;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import java.nio.charset.Charset;
-import org.detbs.LanguageModels;
 
 /** The short files that flags name, as editors save them. */
 class PromptAndBanFilesTest {
@@ -24,13 +25,29 @@ class PromptAndBanFilesTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @CsvSource({"UTF-8, false, LF", "UTF-8, true, CRLF", "UTF-16LE, true, CRLF", "UTF-16BE, true, CR"})
-  void aPromptFileGivesTransformersOutputForThatPrompt(String charset, boolean marked, String lineEnd) throws IOException {
+  @CsvSource({
+    "UTF-8, false, LF",
+    "UTF-8, true, CRLF",
+    "UTF-16LE, true, CRLF",
+    "UTF-16BE, true, CR"
+  })
+  void aPromptFileGivesTransformersOutputForThatPrompt(
+      String charset, boolean marked, String lineEnd) throws IOException {
     LanguageModels.Recorded recorded = LanguageModels.recorded(LLAMA).get(0);
     Path prompt = saved(recorded.prompt() + "\n", charset, marked, lineEnd);
 
-    Run run = decode(recorded.source(), "-m", LLAMA, "--prompt-file", prompt, "-k1", "--strategy=beam", "--min-length=0", "--allow-unk",
-        "--max-length=" + recorded.greedyTokens().size());
+    Run run =
+        decode(
+            recorded.source(),
+            "-m",
+            LLAMA,
+            "--prompt-file",
+            prompt,
+            "-k1",
+            "--strategy=beam",
+            "--min-length=0",
+            "--allow-unk",
+            "--max-length=" + recorded.greedyTokens().size());
 
     assertThat(firstHypothesis(run).get("logProb").getAsDouble())
         .isCloseTo(Arrays.stream(recorded.greedyLogProbs()).sum(), within(1e-3));
@@ -38,7 +55,8 @@ class PromptAndBanFilesTest {
 
   @ParameterizedTest
   @CsvSource({"UTF-8, true, CRLF", "UTF-16LE, true, CRLF"})
-  void everyLineOfABanFileIsBannedWithTheFlagsOwnPhrases(String charset, boolean marked, String lineEnd) throws IOException {
+  void everyLineOfABanFileIsBannedWithTheFlagsOwnPhrases(
+      String charset, boolean marked, String lineEnd) throws IOException {
     String source = "Wir sollten nach Hause gehen, bevor es dunkel wird.";
     Path bans = saved("should\n\n  go home \n", charset, marked, lineEnd);
 
@@ -55,17 +73,22 @@ class PromptAndBanFilesTest {
     Path latin = Files.writeString(folder.resolve("latin.txt"), "Übersetze {source}", ISO_8859_1);
 
     decode("Hallo", "-m", LLAMA, "--prompt-file", latin).assertRefused("latin.txt", "not UTF-8");
-    decode("Hallo", "-m", "demo", "--ban-file", folder.resolve("absent")).assertRefused("absent", "no such file");
-    decode("Hallo", "-m", LLAMA, "--prompt", "{source}", "--prompt-file", latin).assertRefused("not both");
+    decode("Hallo", "-m", "demo", "--ban-file", folder.resolve("absent"))
+        .assertRefused("absent", "no such file");
+    decode("Hallo", "-m", LLAMA, "--prompt", "{source}", "--prompt-file", latin)
+        .assertRefused("not both");
   }
 
-  private Path saved(String text, String charset, boolean marked, String lineEnd) throws IOException {
+  private Path saved(String text, String charset, boolean marked, String lineEnd)
+      throws IOException {
     String breaks = text.replace("\n", lineEnd.replace("CR", "\r").replace("LF", "\n"));
-    return Files.writeString(folder.resolve("saved.txt"), (marked ? "\ufeff" : "") + breaks, Charset.forName(charset));
+    return Files.writeString(
+        folder.resolve("saved.txt"), (marked ? "\ufeff" : "") + breaks, Charset.forName(charset));
   }
 
   private static Run decode(String source, Object... flags) {
-    Object[] args = Stream.concat(Stream.of("decode", "--quiet", "--format=jsonl"), Stream.of(flags)).toArray();
+    Object[] args =
+        Stream.concat(Stream.of("decode", "--quiet", "--format=jsonl"), Stream.of(flags)).toArray();
     return Run.withInput(source.getBytes(UTF_8), false, args);
   }
 

@@ -1,6 +1,5 @@
 package org.detbs.model;
 
-import org.detbs.torch.ProcessorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -35,6 +34,7 @@ import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Processor;
+import org.detbs.torch.ProcessorCode;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;

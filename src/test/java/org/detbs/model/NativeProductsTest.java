@@ -1,7 +1,5 @@
 package org.detbs.model;
 
-import java.nio.file.Path;
-import org.detbs.torch.Processor;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -9,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.nio.FloatBuffer;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -21,6 +20,7 @@ import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
+import org.detbs.torch.Processor;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.Test;
@@ -36,10 +36,10 @@ import org.junit.jupiter.params.provider.CsvSource;
   "AVX2, NATIVE_INT8, 2",
   "AVX512, NATIVE, 2",
   "AVX512, NATIVE_INT8, 1",
-"AVX2, NATIVE_VNNI, 1",
-"AVX512, NATIVE_VNNI, 2",
-"AVX2, NATIVE_BF16, 2",
-"AVX512, NATIVE_BF16, 1"
+  "AVX2, NATIVE_VNNI, 1",
+  "AVX512, NATIVE_VNNI, 2",
+  "AVX2, NATIVE_BF16, 2",
+  "AVX512, NATIVE_BF16, 1"
 })
 class NativeProductsTest {
   // Rows, inputs and outputs that end inside a tile, a step, a block, a band and a part's depth.
@@ -72,7 +72,8 @@ class NativeProductsTest {
     }
     boolean required = passes == Passes.AVX2 && System.getenv("CI") != null;
     assumeTrue(passes.isAvailable() || required, "this processor lacks " + passes);
-    assumeTrue(EMULATED != null || hasInstructions(passes, products), "this processor lacks " + products);
+    assumeTrue(
+        EMULATED != null || hasInstructions(passes, products), "this processor lacks " + products);
     Torch.useThreads(threads);
     compute = new ComputeSettings("cpu", Dtype.FP32, products, Dtype.FP32, passes, null);
     script = Script.compile(compute.source() + ACTIVATED);

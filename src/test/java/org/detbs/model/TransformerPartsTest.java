@@ -1,6 +1,5 @@
 package org.detbs.model;
 
-import org.detbs.torch.ProcessorCode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
@@ -23,6 +22,7 @@ import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Processor;
+import org.detbs.torch.ProcessorCode;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -48,7 +48,8 @@ class TransformerPartsTest {
     assertThat(Trial.flat(paths)).containsExactly(want, within(1e-4));
     List<ComputeSettings> exact = new ArrayList<>(List.of(ComputeSettings.cpuFp32()));
     if (Processor.here().isX86()) {
-      exact.add(with(Products.ONEDNN, kind == Kind.T5 ? Passes.PLAIN : ProcessorCode.here().passes()));
+      exact.add(
+          with(Products.ONEDNN, kind == Kind.T5 ? Passes.PLAIN : ProcessorCode.here().passes()));
     }
     for (ComputeSettings compute : exact) {
       assertThat(Trial.flat(run(network, compute)))

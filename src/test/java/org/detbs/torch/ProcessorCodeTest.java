@@ -1,27 +1,38 @@
 package org.detbs.torch;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 class ProcessorCodeTest {
   private static final String AVX2 = "avx2 fma bmi2 movbe ";
   private static final String AVX512 = AVX2 + "avx512f avx512bw avx512cd avx512dq avx512vl ";
   private static final Map<String, String> PROCESSORS =
       Map.of(
-          "arm", "",
-          "old", "sse2",
-          "haswell", AVX2,
-          "alder", AVX2 + "avx_vnni",
-          "skylake", AVX512,
-          "zen4", AVX512 + "avx512_vnni avx512_bf16",
-          "sapphire", AVX512 + "avx512_vnni avx_vnni avx512_bf16 amx_int8 amx_bf16");
+          "arm",
+          "",
+          "old",
+          "sse2",
+          "haswell",
+          AVX2,
+          "alder",
+          AVX2 + "avx_vnni",
+          "skylake",
+          AVX512,
+          "zen4",
+          AVX512 + "avx512_vnni avx512_bf16",
+          "sapphire",
+          AVX512 + "avx512_vnni avx_vnni avx512_bf16 amx_int8 amx_bf16");
 
   private static ProcessorCode code(String name, String passes, String products) {
-    Processor processor = new Processor(!name.equals("arm"), Set.of(PROCESSORS.get(name).split(" ", 0)));
-    return new ProcessorCode(processor, Map.of("DETBS_PASSES", passes, "DETBS_PRODUCTS", products), each -> true);
+    Processor processor =
+        new Processor(!name.equals("arm"), Set.of(PROCESSORS.get(name).split(" ", 0)));
+    return new ProcessorCode(
+        processor, Map.of("DETBS_PASSES", passes, "DETBS_PRODUCTS", products), each -> true);
   }
 
   @ParameterizedTest
@@ -38,10 +49,18 @@ class ProcessorCodeTest {
     "sapphire, '',    '',     avx512 NATIVE ONEDNN ONEDNN_INT8",
     "sapphire, '',    native, avx512 NATIVE NATIVE_BF16 NATIVE_VNNI",
   })
-  void theChoiceFollowsFromTheProcessorAndTheNames(String processor, String passes, String products, String chosen) {
+  void theChoiceFollowsFromTheProcessorAndTheNames(
+      String processor, String passes, String products, String chosen) {
     ProcessorCode code = code(processor, passes, products);
 
-    assertThat(code.passes() + " " + code.products(Dtype.FP32) + " " + code.products(Dtype.BF16) + " " + code.products(Dtype.UINT8))
+    assertThat(
+            code.passes()
+                + " "
+                + code.products(Dtype.FP32)
+                + " "
+                + code.products(Dtype.BF16)
+                + " "
+                + code.products(Dtype.UINT8))
         .isEqualTo(chosen);
   }
 
@@ -55,7 +74,9 @@ class ProcessorCodeTest {
     "zen4,    '',     plain,  UINT8, no plain products in int8",
     "arm,     '',     onednn, FP32,  need x86-64",
   })
-  void whatIsNamedAndCannotRunIsRefused(String processor, String passes, String products, Dtype weights, String cause) {
-    assertThatThrownBy(() -> code(processor, passes, products).products(weights)).hasMessageContaining(cause);
+  void whatIsNamedAndCannotRunIsRefused(
+      String processor, String passes, String products, Dtype weights, String cause) {
+    assertThatThrownBy(() -> code(processor, passes, products).products(weights))
+        .hasMessageContaining(cause);
   }
 }
