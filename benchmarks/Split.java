@@ -12,6 +12,8 @@ import org.detbs.text.MosesWords;
 import org.detbs.text.SentencePieces;
 import org.detbs.text.Splitter;
 import org.detbs.text.Tokenizer;
+import org.detbs.text.TokenizerDefinition;
+import org.detbs.text.TokenizerJson;
 
 /** Runs the tokenisers for agreement.py: reads a JSON list of jobs, and writes their results. */
 public final class Split {
@@ -24,7 +26,12 @@ public final class Split {
   public static void main(String[] args) throws IOException {
     List<List<Result>> results = new ArrayList<>();
     for (Job job : new Gson().fromJson(Files.readString(Path.of(args[0])), Job[].class)) {
-      results.add(job.kind().equals("model") ? byModel(job) : bySplitter(job));
+      results.add(
+          switch (job.kind()) {
+            case "model" -> byModel(job);
+            case "json" -> byJson(job);
+            default -> bySplitter(job);
+          });
     }
     Files.writeString(Path.of(args[1]), new Gson().toJson(results));
   }
@@ -33,6 +40,21 @@ public final class Split {
     try (Tokenizer tokenizer = Checkpoints.read(Path.of(job.file())).tokenizer()) {
       return job.lines().stream()
           .map(tokenizer::encodeTarget)
+          .map(
+              ids ->
+                  new Result(
+                      Arrays.stream(ids).mapToObj(tokenizer::spelling).toList(),
+                      tokenizer.decode(ids)))
+          .toList();
+    }
+  }
+
+  private static List<Result> byJson(Job job) throws IOException {
+    Path file = Path.of(job.file());
+    TokenizerDefinition definition = TokenizerDefinition.parse(Files.readString(file), file);
+    try (TokenizerJson tokenizer = TokenizerJson.of(definition)) {
+      return job.lines().stream()
+          .map(tokenizer::encode)
           .map(
               ids ->
                   new Result(

@@ -1,6 +1,6 @@
 """Holds the tokenisers and the CTranslate2 reader against their peers, on real data.
 
-Exits with 1 if a line or an output differs, or a score is more than 1e-3 off.
+Exits with 1 if a line or an output differs, other than by a tie, or a score is more than 1e-3 off.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from pathlib import Path
 
 import ctranslate2
 import sentencepiece
+import tokenizers
 import transformers
 from sacremoses import MosesDetokenizer, MosesTokenizer
 from sacremoses.corpus import NonbreakingPrefixes
@@ -79,6 +80,55 @@ def sentencepiece_jobs(language: str, lines: list[str], work: Path) -> Iterator[
     yield Job("transformers, NLLB", "model", work / "nllb", language, lines, expected)
 
 
+def family_jobs(language: str, lines: list[str], work: Path) -> Iterator[Job]:
+    """Tries BART's, mBART-50's and T5's tokenisers, from older files and as tokenizer.json."""
+    bart = {"d_model": 16, "encoder_layers": 1, "decoder_layers": 1, "decoder_start_token_id": 2}
+    t5 = {"d_model": 16, "num_layers": 1, "d_ff": 16, "decoder_start_token_id": 0}
+    t5_ids = {"pad_id": 0, "eos_id": 1, "unk_id": 2, "bos_id": -1}
+    families: list[tuple[str, str, dict[str, int], str, dict[str, int]]] = [
+        ("Bart", "bart", bart, "", {}),
+        ("MBart50", "mbart", bart, "sentencepiece.bpe", {}),
+        ("T5", "t5", t5, "spiece", t5_ids),
+    ]
+    for name, model_type, sizes, piece_model, ids in families:
+        older, newer = work / name, work / f"{name}-json"
+        older.mkdir()
+        if piece_model:
+            sentencepiece.SentencePieceTrainer.train(
+                sentence_iterator=iter(lines[::2]),  # which leaves some characters unknown
+                model_prefix=older / piece_model,
+                vocab_size=2000,
+                minloglevel=2,
+                **ids,
+            )
+        else:
+            bpe = tokenizers.ByteLevelBPETokenizer()
+            special = ["<s>", "<pad>", "</s>", "<unk>", "<mask>"]
+            bpe.train_from_iterator(lines[::2], 2000, show_progress=False, special_tokens=special)
+            bpe.save_model(str(older))
+        peer = getattr(transformers, f"{name}Tokenizer").from_pretrained(older)
+        peer.save_pretrained(newer)
+        config = transformers.AutoConfig.for_model(model_type, vocab_size=len(peer), **sizes)
+        config.tokenizer_class = f"{name}Tokenizer"
+        model = transformers.AutoModelForSeq2SeqLM.from_config(config)
+        model.generation_config.forced_bos_token_id = 0  # so that no output opens with <s>
+        encoded = peer(lines, add_special_tokens=False)["input_ids"]
+        expected = [(peer.convert_ids_to_tokens(row), peer.decode(row).strip()) for row in encoded]
+        for folder in (older, newer):
+            model.save_pretrained(folder)
+            yield Job(f"transformers, {folder.name}", "model", folder, language, lines, expected)
+
+
+def json_jobs(language: str, lines: list[str], file: Path) -> Iterator[Job]:
+    """Holds any tokenizer.json, as we run it, against Hugging Face's library in Python."""
+    peer = tokenizers.Tokenizer.from_file(str(file))
+    peer.no_truncation()
+    peer.no_padding()
+    encoded = [peer.encode(line, add_special_tokens=False).ids for line in lines]
+    expected = [([peer.id_to_token(i) for i in ids], peer.decode(ids, False)) for ids in encoded]
+    yield Job(f"tokenizers, {file.parent.name}", "json", file, language, lines, expected)
+
+
 def moses_jobs(language: str, lines: list[str], work: Path) -> Iterator[Job]:
     moses, detokenizer = MosesTokenizer(language), MosesDetokenizer(language)
     words = [" ".join(moses.tokenize(line, aggressive_dash_splits=True)) for line in lines]
@@ -118,15 +168,21 @@ def abbreviation_lines() -> list[str]:
     return [f"{prefix}. Next {prefix}. 1" for prefix in prefixes]
 
 
+def is_tie(ours: Split, theirs: Split) -> bool:
+    """A unigram model scores 0 00 and 00 0 alike, and libraries round such a tie differently."""
+    return sorted(ours[0]) == sorted(theirs[0]) and ours[1] == theirs[1]
+
+
 def tokenisers(ntrex: Path, folders: list[Path], work: Path) -> bool:
     jobs: list[Job] = []
     for language in ("de", "en"):
         text = (ntrex / f"newstest2019.{language}").read_text(encoding="utf-8")
         lines = [line.strip() for line in text.split("\n")[:-1]]
-        for make in (sentencepiece_jobs, moses_jobs):
+        for make in (sentencepiece_jobs, family_jobs, moses_jobs):
             jobs += make(language, lines, Path(tempfile.mkdtemp(dir=work)))
         for folder in folders:
-            jobs += folder_jobs(language, lines, folder)
+            jobs_of = json_jobs if folder.suffix == ".json" else folder_jobs
+            jobs += jobs_of(language, lines, folder)
     for language in ("de", "en", "fr", "ru"):
         jobs.append(
             next(moses_jobs(language, abbreviation_lines(), Path(tempfile.mkdtemp(dir=work))))
@@ -146,6 +202,9 @@ def tokenisers(ntrex: Path, folders: list[Path], work: Path) -> bool:
         got = [(result["pieces"], result["text"]) for result in results]
         wrong = [(a, b) for a, b in zip(got, job.expected, strict=True) if a != b]
         print(f"{job.title}, {job.language}: {len(got) - len(wrong)} of {len(got)} lines agree")
+        if ties := [(a, b) for a, b in wrong if is_tie(a, b) and job.kind == "model"]:
+            print(f"  {len(ties)} more have the same pieces in another order, and so tie")
+            wrong = [pair for pair in wrong if pair not in ties]
         for ours, theirs in wrong[:2]:
             print(f"  ours:   {ours}\n  theirs: {theirs}")
         agree &= not wrong
@@ -200,7 +259,9 @@ def converted_demo(sentences: Path, work: Path) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ntrex", type=Path, help="a folder with newstest2019.de and .en")
-    parser.add_argument("--hub", type=Path, nargs="+", default=[], help="folders to try on NTREX")
+    parser.add_argument(
+        "--hub", type=Path, nargs="+", default=[], help="folders or tokenizer.json files"
+    )
     parser.add_argument("--aren", type=Path, nargs="+", default=[], help="Arabic-Latin models")
     parser.add_argument("--german", type=Path, help="sentences for the converted demo model")
     args = parser.parse_args()

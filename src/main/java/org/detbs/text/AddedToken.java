@@ -27,6 +27,10 @@ public record AddedToken(
     return new AddedToken(other, content, special, singleWord, stripsLeft, stripsRight, normalized);
   }
 
+  public AddedToken strippingLeft() {
+    return new AddedToken(id, content, special, singleWord, true, stripsRight, normalized);
+  }
+
   public AddedToken asSpecial() {
     return new AddedToken(id, content, true, singleWord, stripsLeft, stripsRight, normalized);
   }

@@ -90,13 +90,10 @@ public final class TokenizerDefinition {
    *
    * @param vocabulary the text of vocab.json
    * @param merges the lines of merges.txt
-   * @param prefixSpace whether the first word gets a space before it, like the others
    */
-  public static TokenizerDefinition byteLevel(
-      String vocabulary, List<String> merges, boolean prefixSpace, Path file) throws IOException {
-    String step =
-        "{\"type\": \"ByteLevel\", \"add_prefix_space\": %s, \"trim_offsets\": false}"
-            .formatted(prefixSpace);
+  public static TokenizerDefinition byteLevel(String vocabulary, List<String> merges, Path file)
+      throws IOException {
+    String step = "{\"type\": \"ByteLevel\", \"add_prefix_space\": false, \"trim_offsets\": false}";
     TokenizerDefinition definition =
         parse(
             ("{\"pre_tokenizer\": " + step + ", \"decoder\": " + step)
@@ -115,6 +112,22 @@ public final class TokenizerDefinition {
     List<AddedToken> all = new ArrayList<>(added.values());
     all.addAll(more);
     return blaming(file, () -> new TokenizerDefinition(file, steps, model, all));
+  }
+
+  /** Returns this with a byte-level pre-tokeniser that does, or does not, add a leading space. */
+  public TokenizerDefinition withPrefixSpace(boolean prefixSpace) throws IOException {
+    return blaming(
+        file,
+        () -> {
+          TokenizerDefinition changed =
+              new TokenizerDefinition(file, steps.deepCopy(), model, added.values());
+          for (JsonObject step : TokenizerSteps.flattened(changed.step("pre_tokenizer"))) {
+            if (TokenizerSteps.type(step).equals("ByteLevel")) {
+              step.addProperty("add_prefix_space", prefixSpace);
+            }
+          }
+          return changed;
+        });
   }
 
   public Path file() {

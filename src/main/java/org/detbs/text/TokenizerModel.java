@@ -46,6 +46,9 @@ record TokenizerModel(
     }
     in.endObject();
     require(!model.pieces.isEmpty(), "its model has no \"vocab\"");
+    if (model.isBpe() && model.text("unk_token").isEmpty()) {
+      model.settings.remove("unk_token"); // byte-level models write it empty, and never need it
+    }
     model.settings.remove("dropout"); // it splits at random, and is for training
     return model;
   }
@@ -62,11 +65,11 @@ record TokenizerModel(
       return id;
     }
     require(scores.isEmpty(), "its unigram model has no \"unk_id\"");
-    if (text("unk_token").isEmpty()) {
+    if (!has(settings, "unk_token")) {
       return -1;
     }
     int id = pieces.indexOf(text("unk_token"));
-    require(id >= 0, "\"unk_token\" is not in the vocabulary");
+    require(id >= 0 && !pieces.get(id).isEmpty(), "\"unk_token\" is not in the vocabulary");
     return id;
   }
 

@@ -75,7 +75,7 @@ class RefusalTest {
           m2m100 | pytorch_model.bin.index.json | 00002-of | 00003-of | pytorch_model-00003-of-00002.bin is missing
           m2m100 | config.json | "forced_bos_token_id" | "forced_decoder_ids" | "forced_decoder_ids" is not supported
           m2m100 | tokenizer_config.json | "m2m100" | "other" | language codes 'other'
-          nllb | config.json | "m2m_100" | "nllb-moe" | model type 'nllb-moe'
+          nllb | config.json | "m2m_100" | "nllb-moe" | 'nllb-moe'
           nllb | tokenizer_config.json | NllbTokenizer | PLBartTokenizer | 'PLBartTokenizer' is not supported
           fsmt | tokenizer_config.json | "de" | "kk" | Moses tokenising of 'kk'
           fsmt | pytorch_model.bin | layers.1.fc2.bias | layers.1.fc9.bias | no tensor model.decoder.layers.1.fc2.bias

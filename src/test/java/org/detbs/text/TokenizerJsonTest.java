@@ -57,7 +57,6 @@ class TokenizerJsonTest {
         TokenizerDefinition.byteLevel(
                 "{\"a\": 0, \"b\": 1, \"ab\": 2, \"aba\": 3}",
                 List.of("#version: 0.2", "a b", "ab a"),
-                false,
                 NAME)
             .withAdded(List.of(AddedToken.of(3, "aba", true)));
     try (TokenizerJson tokenizer = TokenizerJson.of(bpe)) {

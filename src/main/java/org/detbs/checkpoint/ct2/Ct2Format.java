@@ -52,12 +52,9 @@ public final class Ct2Format implements ModelFormat {
   /**
    * Reads a model of one language pair whose splitter lies elsewhere. Its source gets only the
    * special tokens that CTranslate2 itself adds.
+   *
+   * @param forced the tokens that every output must start with
    */
-  public static Checkpoint read(Path folder, Splitter both, Languages own) throws IOException {
-    return read(folder, both, own, List.of());
-  }
-
-  /** The same, with tokens that every output must start with. */
   public static Checkpoint read(Path folder, Splitter both, Languages own, List<String> forced)
       throws IOException {
     Ct2Model model = Ct2Model.read(folder);

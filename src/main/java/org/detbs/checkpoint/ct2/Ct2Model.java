@@ -113,8 +113,9 @@ record Ct2Model(
     if (pad < 0 && Ct2Transformer.isT5(network)) {
       pad = target.find(config.string("bos_token", "")); // where the converter puts T5's padding
     }
-    return new SpecialTokens(
-        token(target, START, end()), end, pad == end ? -1 : pad, target.unknown(), new int[0]);
+    // A decoder that starts from zeros never reads its start token, which the vocabulary may lack.
+    int start = network.decoder().startsFromZeros() ? end : token(target, START, end());
+    return new SpecialTokens(start, end, pad == end ? -1 : pad, target.unknown(), new int[0]);
   }
 
   int token(Vocabulary vocabulary, String key, String usual) throws IOException {

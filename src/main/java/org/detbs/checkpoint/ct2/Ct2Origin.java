@@ -77,12 +77,13 @@ final class Ct2Origin {
     }
   }
 
-  static IOException unknownConvention(Ct2Model model, List<String> tokens) {
+  private static IOException unknownConvention(Ct2Model model, List<String> tokens) {
     return new IOException(
         (model.folder() + " is a multilingual model, with tokens such as ")
             + String.join(" and ", tokens.subList(0, Math.min(2, tokens.size())))
             + ", and nothing in it says where they go. If it was converted from transformers, copy"
-            + " the original's tokenizer_config.json into it; or write them into the input"
+            + " the original's tokenizer_config.json into it, and SMaLL-100's"
+            + " tokenization_small100.py too; or write them into the input"
             + " yourself, with --pretokenized");
   }
 

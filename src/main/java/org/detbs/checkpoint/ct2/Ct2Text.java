@@ -44,7 +44,9 @@ record Ct2Text(
 
   static Ct2Text of(Ct2Model model, boolean pretokenized) throws IOException {
     TokenizerFiles files = TokenizerFiles.in(List.of(model.folder()), model.config());
-    return new Ct2Text(model, files, Ct2Origin.of(model, files), pretokenized);
+    boolean leftToUser = pretokenized && TokenizerKind.isForeign(files);
+    Optional<TokenizerKind> origin = leftToUser ? Optional.empty() : Ct2Origin.of(model, files);
+    return new Ct2Text(model, files, origin, pretokenized);
   }
 
   /** Returns the files that are read for the tokeniser, or that tell its kind. */

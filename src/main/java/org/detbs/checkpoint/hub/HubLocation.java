@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.detbs.checkpoint.io.JsonFile;
 import org.detbs.checkpoint.io.ModelFiles;
+import org.detbs.checkpoint.reader.Splitters;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +18,10 @@ import org.jspecify.annotations.Nullable;
  * @param adapter the folder of the adapter to merge, which may be the same, or null
  */
 record HubLocation(Path base, @Nullable Path adapter) {
+  private static final String[] VOCABULARIES = {
+    TokenizerFiles.JSON, "vocab.json", "vocab-src.json", "spiece.model", Splitters.PIECE_MODEL
+  };
+
   /**
    * Finds the base model and the adapter.
    *
@@ -35,9 +40,18 @@ record HubLocation(Path base, @Nullable Path adapter) {
     return new HubLocation(base, hasAdapter(base) ? only(adapter, base) : adapter);
   }
 
-  /** Returns the folders that may hold the tokeniser. One saved with an adapter comes first. */
+  /**
+   * Returns the folders that may hold the tokeniser's files. A tokeniser that was saved with the
+   * adapter replaces the base's whole, so that no older file overrides one of its own.
+   */
   List<Path> folders() {
-    return adapter == null ? List.of(base) : List.of(adapter, base);
+    if (adapter == null) {
+      return List.of(base);
+    }
+    boolean whole = ModelFiles.firstOf(adapter, VOCABULARIES).isPresent();
+    return whole && Files.exists(adapter.resolve("tokenizer_config.json"))
+        ? List.of(adapter)
+        : List.of(adapter, base);
   }
 
   private static boolean hasAdapter(Path folder) {

@@ -33,22 +33,33 @@ public record HubText(TokenizerFiles files, TokenizerKind kind) {
   /** Returns the tokeniser as the library runs it, or nothing if SentencePiece or Moses does. */
   public Optional<TokenizerDefinition> definition() throws IOException {
     Path json = files.file(TokenizerFiles.JSON);
+    TokenizerDefinition definition;
     if (kind == TokenizerKind.PLAIN || (kind.prefersJson() && Files.exists(json))) {
-      return Optional.of(
-          files.completed(TokenizerDefinition.parse(ModelFiles.text(json), json), implied()));
-    }
-    if (kind != TokenizerKind.BART) {
+      definition = TokenizerDefinition.parse(ModelFiles.text(json), json);
+    } else if (kind == TokenizerKind.BART) {
+      requireVocabulary();
+      Path vocabulary = files.file("vocab.json");
+      List<String> merges = ModelFiles.entries(files.file("merges.txt"));
+      definition = TokenizerDefinition.byteLevel(ModelFiles.text(vocabulary), merges, vocabulary);
+    } else {
       return Optional.empty();
     }
-    Path vocabulary = files.file("vocab.json");
-    return Optional.of(
-        files.completed(
-            TokenizerDefinition.byteLevel(
-                ModelFiles.text(vocabulary),
-                ModelFiles.entries(files.file("merges.txt")),
-                files.settings().flag("add_prefix_space", false),
-                vocabulary),
-            implied()));
+    String prefixSpace = "add_prefix_space"; // BART's class lets it override tokenizer.json
+    if (kind == TokenizerKind.BART && files.settings().has(prefixSpace)) {
+      definition = definition.withPrefixSpace(files.settings().flag(prefixSpace, false));
+    }
+    return Optional.of(files.completed(definition, implied()));
+  }
+
+  /** Refuses a folder that was saved without its tokeniser, as training checkpoints often are. */
+  void requireVocabulary() throws IOException {
+    String first = kind.files(files, true).get(0);
+    if (!files.has(first)) {
+      boolean orJson = kind.prefersJson() && !first.equals(TokenizerFiles.JSON);
+      throw new IOException(
+          (files.file(first) + " is missing" + (orJson ? ", and so is tokenizer.json" : ""))
+              + "; copy the tokeniser's files from the model that this one was made from");
+    }
   }
 
   /** Returns the added tokens of a tokeniser without a definition, given its own tokens by id. */
@@ -109,13 +120,17 @@ public record HubText(TokenizerFiles files, TokenizerKind kind) {
     boolean tidy = tidiesSpaces(kind == TokenizerKind.NLLB);
     // In the classes that are written in Python, this setting turns off all added tokens.
     boolean findsNone = !kind.prefersJson() && files.settings().flag("split_special_tokens", false);
+    List<AddedToken> toFind =
+        added.stream()
+            .filter(token -> !findsNone && !reserved.contains(token.content()))
+            .map(token -> token.content().equals("<mask>") ? token.strippingLeft() : token)
+            .toList();
     Splitter splitter =
-        AddedPieces.around(
-            kind == TokenizerKind.T5 || kind == TokenizerKind.MBART
-                ? new PlainSpaces(rest.load())
-                : rest.load(),
-            added.stream().filter(t -> !findsNone && !reserved.contains(t.content())).toList(),
-            kind == TokenizerKind.NLLB || kind == TokenizerKind.MBART50);
+        switch (kind) {
+          case T5, MBART -> AddedPieces.around(new PlainSpaces(rest.load()), toFind, false);
+          case NLLB, MBART50 -> AddedPieces.around(rest.load(), toFind, true);
+          default -> AddedPieces.around(rest.load(), toFind, false);
+        };
     return tidy ? new TidySpaces(splitter) : splitter;
   }
 

@@ -54,6 +54,12 @@ public enum TokenizerKind {
             .orElseThrow(() -> holder.refuse("the tokeniser '" + name + "' is not supported")));
   }
 
+  /** Returns whether a folder names a class that is none of these. */
+  public static boolean isForeign(TokenizerFiles files) throws IOException {
+    String name = files.namingClass().string("tokenizer_class", "");
+    return !name.isEmpty() && Arrays.stream(values()).noneMatch(kind -> name.matches(kind.names));
+  }
+
   /** Returns the kind that a folder names, or else the one that its model's family usually has. */
   static TokenizerKind of(TokenizerFiles files, TokenizerKind usual) throws IOException {
     return namedIn(files).orElse(usual == M2M100 && !files.has("vocab.json") ? NLLB : usual);

@@ -46,6 +46,7 @@ record TranslatorText(JsonFile config, HubText text, Splitters splitters, int st
 
   /** Takes the numbers of tokens that the encoder reads and that the decoder writes. */
   Result read(int sources, int targets) throws IOException {
+    text.requireVocabulary();
     if (text.kind() == TokenizerKind.FSMT) {
       return fsmt(sources, targets);
     }

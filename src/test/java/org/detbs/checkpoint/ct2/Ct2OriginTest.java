@@ -90,6 +90,30 @@ class Ct2OriginTest {
   }
 
   @Test
+  void anUnsupportedTokeniserIsRefusedUnlessTheUserGivesTokens() throws IOException {
+    Path settings = Folders.copy("ct2-marian", folder).resolve("tokenizer_config.json");
+    Folders.set(settings, "tokenizer_class: IndicTransTokenizer");
+
+    assertThatIOException()
+        .isThrownBy(() -> Checkpoints.read(folder))
+        .withMessageContaining("'IndicTransTokenizer' is not supported");
+    assertThat(Checkpoints.read(folder, ReadOptions.of(true)).tokens().end()).isZero();
+  }
+
+  /** CTranslate2's converter for Marian's own files writes such settings. */
+  @Test
+  void aDecoderThatStartsFromZerosNeedsNoStartTokenInItsVocabulary() throws IOException {
+    Path config = Folders.copy("ct2-marian", folder).resolve("config.json");
+    Folders.set(config, "decoder_start_token: '<s>', add_source_eos: true");
+    Recorded want = Folders.sample("ct2-marian");
+
+    try (Tokenizer tokenizer = Checkpoints.read(folder).tokenizer()) {
+      assertThat(tokenizer.encodeSource(want.source(), Languages.UNNAMED).within(999))
+          .isEqualTo(want.sourceIds());
+    }
+  }
+
+  @Test
   void aConvertedNllbKeepsItsFirstConventionIfItsSettingsSaySo() throws IOException {
     Path settings = Folders.copy("ct2-nllb", folder).resolve("tokenizer_config.json");
     Folders.set(settings, "legacy_behaviour: true");

@@ -17,6 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A setting that changes what transformers outputs is honoured, or refused by name. */
 class HubSettingsTest {
@@ -121,6 +122,26 @@ class HubSettingsTest {
       assertThat(tokenizer.encodeSource(want.source(), Languages.UNNAMED).within(999))
           .isEqualTo(want.sourceIds());
     }
+  }
+
+  @Test
+  void bartsSettingsMayAskForASpaceBeforeTheFirstWord() throws IOException {
+    try (Tokenizer plain = Checkpoints.read(Fixtures.FOLDER.resolve("bart")).tokenizer();
+        Tokenizer spaced = with("bart", "tokenizer_config.json", "add_prefix_space: true")) {
+      assertThat(spaced.encodeTarget("the"))
+          .isEqualTo(plain.encodeTarget(" the"))
+          .isNotEqualTo(plain.encodeTarget("the"));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"t5", "bart", "nllb", "ct2-bart", "ct2-t5"})
+  void aFolderWithoutItsTokeniserIsToldWhereToGetIt(String fixture) throws IOException {
+    Files.delete(Folders.copy(fixture, folder).resolve("tokenizer.json"));
+
+    assertThatIOException()
+        .isThrownBy(() -> Checkpoints.read(folder))
+        .withMessageContainingAll("tokenizer.json", "copy");
   }
 
   @Test
