@@ -41,7 +41,7 @@ class CorpusRunnerTest {
   @Test
   void everyKindOfLineKeepsItsPlaceAndIsCounted() throws IOException {
     String lines =
-        String.join("\n", "Ja", " ", "und ".repeat(100), "gr\u00fcn", "x".repeat(70_000), "Nein");
+        String.join("\n", "und", " ", "und ".repeat(100), "gr\u00fcn", "x".repeat(70_000), "und");
     Files.writeString(input, lines, ISO_8859_1);
 
     Run run = decode("--format", "jsonl", "--min-length", 2, "--max-length", 2, "-k", 2);
@@ -69,7 +69,9 @@ class CorpusRunnerTest {
 
     Run run = decode("--format", "jsonl");
 
-    assertThat(run.records()).hasSize(2).allMatch(record -> record.has("warning"));
+    assertThat(run.records())
+        .hasSize(2)
+        .allMatch(record -> record.get("warning").getAsString().contains("shortened"));
     assertThat(decode("--format", "plain").out().lines())
         .hasSize(10)
         .noneMatch(line -> line.contains("<pad>"));

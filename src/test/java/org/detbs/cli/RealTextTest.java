@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import org.detbs.Fixtures;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -55,6 +56,19 @@ class RealTextTest {
     assertThat(texts(run)).containsExactly("My sister is tired.", "", "", "");
     assertThat(run.records().get(0).get("source").getAsString()).contains("Mei\u00adne");
     assertThat(run.err()).contains("3 blank");
+  }
+
+  @Test
+  void angleQuotesAreTextAndNotALanguageTag() throws IOException {
+    Path model = Fixtures.MARIAN.resolveSibling("marian-tags");
+    Path quoted = INPUTS.resolve("angle-quotes.de");
+    Path tagged = write("tagged", ">>eng<< " + Files.readString(quoted));
+
+    Run byFlag = Run.of("decode", "-m", model, quoted, "--format=moses", "--target-lang=eng");
+
+    assertThat(byFlag.status()).isZero();
+    assertThat(byFlag.out())
+        .isEqualTo(Run.of("decode", "-m", model, tagged, "--format=moses").out());
   }
 
   @Test
