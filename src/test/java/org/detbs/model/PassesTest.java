@@ -58,6 +58,12 @@ class PassesTest {
             __torch__.noise([24, 4 * size], 4), __torch__.noise([3, 4, 55, size], 5),
             __torch__.noise([1, 4, 40, size], 18), __torch__.scores(cap, window, 4 if biased else 0))
 
+        def listed(self: __torch__.Net, size: int, count: int, window: int) -> Tensor:
+          slots = __torch__.noise([15, 45], 3).argsort(1).narrow(1, 0, count).contiguous()
+          cache = __torch__.noise([3, 4, 50, size], 5)
+          return __torch__.past_keys(__torch__.rows(5, [count - 1], 0, 45), slots).attend(
+            __torch__.noise([15, 2 * size], 4), cache, cache, __torch__.scores(0.0, window, 0))
+
         def move(self: __torch__.Net) -> Tensor:
           x = __torch__.noise([5, 7], 19)
           __torch__.move(x, torch.tensor([4, 3]), torch.tensor([0, 2]))
@@ -172,6 +178,7 @@ class PassesTest {
       for (int count : new int[] {0, 1, 7, 16, 45}) {
         assertAlike("past", size, count, 54, 0, 0, 0.0, false);
         assertAlike("past", size, count, 54, 37, 0, 0.0, false);
+        assertAlike("listed", size, Math.max(count, 1), count == 45 ? 20 : 0);
       }
     }
   }
