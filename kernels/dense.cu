@@ -5,7 +5,7 @@
 //     potrfBatched   (cuSOLVER) factors that block
 //     dense_pivot    reads the pivot row, the log-determinant and `info` off the factor
 //     dense_rows     writes the pick's row of L, as column n of every candidate
-//     gemv           (cuBLAS) takes the earlier columns times the pivot row from it
+//     gemv           (cuBLAS) subtracts from it the earlier columns times the pivot row
 //     dense_update   scales it, lowers the residuals, and finds each span's best merit
 //
 // and never waits in between. blockIdx.y is the beam within the slice. Candidates are numbered

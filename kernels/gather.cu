@@ -1,4 +1,4 @@
-// Fetches single logits for a selector on the CPU. A thread takes one.
+// Fetches single logits for a selector on the CPU. Each thread fetches one.
 #include "logits.cuh"
 
 struct Place {

@@ -48,7 +48,7 @@ struct Greedy {
   DEVICE double& score(int i) const { return planes[i]; }
   DEVICE double& diagonal(int i) const { return planes[capacity + i]; }
   DEVICE double& residual(int i) const { return planes[2 * capacity + i]; }
-  // Rises and falls with the gain. NaN once a candidate is picked, and if it never was eligible.
+  // Orders candidates as their gains do. NaN once a candidate is picked, or if it is not eligible.
   DEVICE double& merit(int i) const { return planes[3 * capacity + i]; }
   DEVICE double& column(int pick, int i) const { return planes[(4 + pick) * capacity + i]; }
 

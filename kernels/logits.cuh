@@ -24,7 +24,8 @@ DEVICE float logitAt(const Logits& logits, long long row, int token) {
 
 constexpr int kChunk = 8;  // the consecutive tokens that a thread reads with 16-byte loads
 
-// A chunk as it lies in memory. Loading is apart from unpacking so that it can start a tile early.
+// A chunk as it lies in memory. Loading is separate from unpacking, so that the scan can
+// prefetch the next tile.
 struct Packed {
   uint4 low, high;
 };

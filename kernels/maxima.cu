@@ -1,5 +1,5 @@
-// The greatest logit of every 64 tokens, by which a sampler on the CPU knows which few to fetch. A
-// thread takes a chunk, and the grid is (rows, tiles).
+// The greatest logit of each group of 64 tokens. A sampler on the CPU uses these to decide which
+// few groups to fetch. Each thread reads one chunk, and the grid is (rows, tiles).
 #include "logits.cuh"
 #include "reduce.cuh"
 

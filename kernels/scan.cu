@@ -9,10 +9,14 @@ DEVICE float expOfNegative(float x) {
   const float rounded = fmaf(x, 1.44269504f, kRounder);
   const float twos = rounded - kRounder;
   const float rest = fmaf(twos, -1.42860677e-6f, fmaf(twos, -0.693145752f, x));  // less twos * ln 2
-  const float taylor[] = {1 / 720.0f, 1 / 120.0f, 1 / 24.0f, 1 / 6.0f, 0.5f, 1, 1};
-  float series = 1 / 5040.0f;
-#pragma unroll
-  for (float coefficient : taylor) series = fmaf(series, rest, coefficient);
+  // Taylor's series, written out: NVRTC may keep an array of its coefficients in local memory.
+  float series = fmaf(1 / 5040.0f, rest, 1 / 720.0f);
+  series = fmaf(series, rest, 1 / 120.0f);
+  series = fmaf(series, rest, 1 / 24.0f);
+  series = fmaf(series, rest, 1 / 6.0f);
+  series = fmaf(series, rest, 0.5f);
+  series = fmaf(series, rest, 1.0f);
+  series = fmaf(series, rest, 1.0f);
   const float power = __uint_as_float((__float_as_uint(rounded) << 23) + __float_as_uint(1));
   return x < -87 ? 0 : series * power;
 }
@@ -44,15 +48,17 @@ struct RunningSum {
     return sum * expOfNegative((top - highest) * scale);
   }
 
-  DEVICE RunningSum plus(RunningSum other, float scale) const {
+  DEVICE void add(const RunningSum& other, float scale) {
     const float highest = fmaxf(top, other.top);
-    return {highest, relativeTo(highest, scale) + other.relativeTo(highest, scale)};
+    sum = relativeTo(highest, scale) + other.relativeTo(highest, scale);
+    top = highest;
   }
 
-  // The total of every thread's share. The whole block calls this.
-  DEVICE RunningSum overBlock(Scratch& scratch, float scale) const {
+  // Replaces every thread's share by the total. The whole block calls this.
+  DEVICE void addOverBlock(Scratch& scratch, float scale) {
     const float highest = static_cast<float>(blockMax(scratch, top));
-    return {highest, blockSum(scratch, relativeTo(highest, scale))};
+    sum = blockSum(scratch, relativeTo(highest, scale));
+    top = highest;
   }
 };
 
@@ -66,12 +72,17 @@ DEVICE unsigned membership(const int* sets, TokenSet set, int first) {
 }
 
 // Takes the logarithms of a row's three sums. A logarithm in fp64 is a long routine, and most GPUs
-// have few fp64 units, so one warp runs it once, with a lane for each sum.
-DEVICE void writeNormalisers(RunningSum all, RunningSum plain, RunningSum allowed,
-                             double temperature, Normalisers& out) {
-  if (threadIdx.x >= kWarp) return;
-  const RunningSum own = threadIdx.x == 0 ? all : threadIdx.x == 1 ? plain : allowed;
-  const double logSum = own.top / (threadIdx.x == 1 ? 1 : temperature) + log(own.sum);
+// have few fp64 units, so one warp runs it once, with a lane for each sum: lane 0 has all the
+// tokens, lane 1 the same at temperature 1, and lane 2 the allowed ones. Only that warp calls this.
+DEVICE void writeNormalisers(const RunningSum& allowed, const RunningSum& lost,
+                             const RunningSum& plain, double temperature, Normalisers& out) {
+  const bool atOne = threadIdx.x == 1 && temperature != 1;
+  const float scale = static_cast<float>(1 / temperature);
+  RunningSum own;
+  if (atOne) own.add(plain, 1);
+  if (!atOne) own.add(allowed, scale);
+  if (!atOne && threadIdx.x < 2) own.add(lost, scale);
+  const double logSum = own.top / (atOne ? 1 : temperature) + log(own.sum);
   const double plainLogSum = __shfl_xor_sync(kWholeWarp, logSum, 1);
   const double allowedLogSum = __shfl_xor_sync(kWholeWarp, logSum, 2);
   if (threadIdx.x == 0) out = {logSum, plainLogSum, allowedLogSum - logSum};
@@ -116,10 +127,11 @@ KERNEL scan_logits(Scan scan) {
     threshold = prune(best, scan.k, threshold);
   }
 
-  allowed = allowed.overBlock(scratch, scale);
-  const bool masks = sets.masked.from < sets.masked.to;
-  const RunningSum all = masks ? allowed.plus(lost.overBlock(scratch, scale), scale) : allowed;
-  plain = tempered ? plain.overBlock(scratch, 1) : all;
-  writeNormalisers(all, plain, allowed, scan.temperature, scan.normalisers[row]);
+  allowed.addOverBlock(scratch, scale);
+  if (sets.masked.from < sets.masked.to) lost.addOverBlock(scratch, scale);
+  if (tempered) plain.addOverBlock(scratch, 1);
+  if (threadIdx.x < kWarp) {
+    writeNormalisers(allowed, lost, plain, scan.temperature, scan.normalisers[row]);
+  }
   writeShortlist(best, scan.k, scan.shortlists + row * scan.k);
 }

@@ -3,8 +3,7 @@
 #pragma once
 
 #define DEVICE __device__ __forceinline__
-// Asking for just two blocks a multiprocessor leaves ptxas the registers that it needs not to
-// spill.
+// With only two blocks required on each multiprocessor, ptxas has enough registers not to spill.
 #define KERNEL extern "C" __global__ __launch_bounds__(kThreads, 2) void
 
 constexpr int kThreads = 256;  // in a block of any kernel

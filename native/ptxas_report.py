@@ -80,8 +80,8 @@ def main() -> None:
         if sorted(row["name"] for row in usage) != expected:
             sys.exit(f"ptxas did not report every kernel for sm_{architecture}")
         for row in usage:
-            if int(row["stores"]) or int(row["loads"]):
-                sys.exit(f"{row['name']} spills on sm_{architecture}: {row}")
+            if int(row["stores"]) or int(row["loads"]) or int(row["stack"]):
+                sys.exit(f"{row['name']} uses local memory on sm_{architecture}: {row}")
         rows += usage
     print("No spills on", " ".join(f"sm_{architecture}" for architecture in built))
     print(f"{'the most on any':16} registers  shared bytes  stack bytes")

@@ -1,43 +1,64 @@
 package org.detbs;
 
+import com.google.gson.Gson;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import org.detbs.Fixtures.Recorded;
+import java.util.stream.Stream;
 
-/** A tiny model with its first sentences, and the options that it needs, for tests on a device. */
-record DeviceFixture(Path folder, List<Recorded> recorded) {
+/** A tiny model of any kind, with its recorded sentences and the options that it needs. */
+record DeviceFixture(Path folder, List<Pair> pairs) {
   private static final int SENTENCES = 3;
 
+  /** The fields of a recorded line that say how to call the model. Those it lacks are null. */
+  record Pair(
+      String source,
+      String target,
+      String sourceLanguage,
+      String targetLanguage,
+      boolean pretokenized,
+      String prompt,
+      boolean chat) {}
+
+  /** Returns every translation model and every language model. */
   static List<DeviceFixture> all() {
-    return Fixtures.all().stream().map(DeviceFixture::of).toList();
+    return Stream.concat(Fixtures.all().stream(), LanguageModels.all().stream())
+        .map(DeviceFixture::of)
+        .toList();
   }
 
   static DeviceFixture of(Path folder) {
-    return new DeviceFixture(folder, Fixtures.recorded(folder).stream().limit(SENTENCES).toList());
+    Path recorded = folder.resolveSibling(folder.getFileName() + ".jsonl");
+    return new DeviceFixture(
+        folder,
+        Fixtures.lines(recorded).stream().map(line -> new Gson().fromJson(line, Pair.class)).toList());
   }
 
   Decoder load(String device, Precision precision, LoadOptions.Selector selector) {
     LoadOptions.Builder options =
         LoadOptions.builder().device(device).precision(precision).selector(selector).threads(1);
-    return Decoder.load(folder, options.pretokenized(recorded.get(0).pretokenized()).build());
+    return Decoder.load(folder, options.pretokenized(pairs.get(0).pretokenized()).build());
   }
 
   DecodeOptions.Builder options() {
+    Pair first = pairs.get(0);
     DecodeOptions.Builder options = DecodeOptions.builder();
-    Optional.ofNullable(recorded.get(0).sourceLanguage()).ifPresent(options::sourceLanguage);
-    Optional.ofNullable(recorded.get(0).targetLanguage()).ifPresent(options::targetLanguage);
+    Optional.ofNullable(first.sourceLanguage()).ifPresent(options::sourceLanguage);
+    Optional.ofNullable(first.targetLanguage()).ifPresent(options::targetLanguage);
+    Optional.ofNullable(first.prompt()).ifPresent(text -> options.prompt(text).chat(first.chat()));
     return options;
   }
 
   List<String> sources() {
-    return recorded.stream().map(Recorded::source).toList();
+    return pairs.stream().limit(SENTENCES).map(Pair::source).toList();
+  }
+
+  List<String> targets() {
+    return pairs.stream().limit(SENTENCES).map(Pair::target).toList();
   }
 
   List<Score> score(Decoder decoder) {
-    Recorded first = recorded.get(0);
-    List<String> targets = recorded.stream().map(Recorded::target).toList();
-    return decoder.score(sources(), targets, first.sourceLanguage(), first.targetLanguage());
+    return decoder.score(sources(), targets(), options().build());
   }
 
   @Override

@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Map;
 import org.detbs.LoadOptions.Selector;
 import org.detbs.cuda.OnDevice;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -18,6 +20,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class EveryFamilyOnDeviceTest {
   private static final int K = 3;
   private static final int LENGTH = 5;
+  private static final List<Precision> PRECISIONS = List.of(Precision.FP32, Precision.FP16, Precision.BF16);
 
   /** The strategies that the CUDA selectors serve. */
   private static final List<Strategy> GREEDY =
@@ -42,13 +45,16 @@ class EveryFamilyOnDeviceTest {
   private static final Map<Precision, Double> TOLERANCE =
       Map.of(Precision.FP32, 1e-3, Precision.FP16, 0.06, Precision.BF16, 0.5);
 
-  static List<DeviceFixture> fixtures() {
-    return DeviceFixture.all();
+  /** A selector sees only logits, so the models take turns to try the others in each precision. */
+  static Stream<Arguments> fixtures() {
+    List<DeviceFixture> all = DeviceFixture.all();
+    return IntStream.range(0, all.size())
+        .mapToObj(i -> Arguments.of(all.get(i), PRECISIONS.get(i % PRECISIONS.size())));
   }
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("fixtures")
-  void givesTheCpusResultWithinThePrecisionsRounding(DeviceFixture model) {
+  void givesTheCpusResultWithinThePrecisionsRounding(DeviceFixture model, Precision precisionForOtherSelectors) {
     Map<Strategy, List<Translation>> expected = new LinkedHashMap<>();
     List<Score> expectedScores;
     try (Decoder cpu = model.load("cpu", Precision.FP32, Selector.AUTO)) {
@@ -56,7 +62,7 @@ class EveryFamilyOnDeviceTest {
       expected.putAll(decode(model, cpu, OTHERS));
       expectedScores = model.score(cpu);
     }
-    for (Precision precision : List.of(Precision.FP32, Precision.FP16, Precision.BF16)) {
+    for (Precision precision : PRECISIONS) {
       Map<Strategy, List<Translation>> fused;
       try (Decoder device = model.load("cuda", precision, Selector.AUTO)) {
         assertThat(device.description()).contains("cuda:0", "cuda-fused");
@@ -65,7 +71,10 @@ class EveryFamilyOnDeviceTest {
         assertClose(precision, decode(model, device, OTHERS), expected);
         assertScoresClose(precision, model.score(device), expectedScores);
       }
-      // The logits are the same now, so the selectors must agree in any precision.
+      if (precision != precisionForOtherSelectors) {
+        continue;
+      }
+      // They read the same logits as cuda-fused did, so they must agree with it even in 16 bits.
       for (Selector selector : List.of(Selector.CUDA_DENSE, Selector.CPU)) {
         try (Decoder device = model.load("cuda", precision, selector)) {
           decode(model, device, GREEDY)
@@ -73,6 +82,36 @@ class EveryFamilyOnDeviceTest {
         }
       }
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"fixtures/marian", "fixtures/fairseq-conv", "language-models/qwen3"})
+  void followsPrefixesBansAndLineBreaksAsTheCpuDoes(String name) {
+    DeviceFixture model = DeviceFixture.of(Fixtures.FOLDER.resolveSibling(name));
+    DecodeOptions.Builder options = model.options().beamSize(K).maxLength(LENGTH).tokens(true);
+    options.oneLine(model.pairs().get(0).prompt() != null);
+    List<String> prefixes = List.of("We should", "", "I");
+    long[] ids = {0, 1, 2};
+    List<Translation> expected;
+    try (Decoder cpu = model.load("cpu", Precision.FP32, Selector.AUTO)) {
+      List<Translation> free = cpu.decode(model.sources(), prefixes, ids, options.build());
+      options.bannedPhrases(List.of(firstWord(free.get(1))));
+      expected = cpu.decode(model.sources(), prefixes, ids, options.build());
+      assertThat(Fixtures.texts(expected.get(1))).isNotEmpty().isNotEqualTo(Fixtures.texts(free.get(1)));
+      assertThat(Fixtures.texts(expected.get(0))).hasSize(K).allMatch(t -> t.startsWith("We should"));
+    }
+    for (Selector selector : List.of(Selector.CUDA_FUSED, Selector.CUDA_DENSE, Selector.CPU)) {
+      try (Decoder device = model.load("cuda", Precision.FP32, selector)) {
+        assertSame(
+            device.decode(model.sources(), prefixes, ids, options.build()), expected, selector.name());
+      }
+    }
+  }
+
+  private static String firstWord(Translation translation) {
+    Matcher word = Pattern.compile("\\p{L}+").matcher(String.join(" ", Fixtures.texts(translation)));
+    assertThat(word.find()).isTrue();
+    return word.group();
   }
 
   private static Map<Strategy, List<Translation>> decode(

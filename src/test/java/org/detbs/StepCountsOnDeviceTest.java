@@ -53,7 +53,7 @@ class StepCountsOnDeviceTest {
   @MethodSource("trained")
   void sentencesThatEndCostNoUploadNoWaitAndNoOperatorsThatGrowWithTheBatch(DeviceFixture model) {
     List<String> sources =
-        Fixtures.recorded(model.folder()).stream().map(Fixtures.Recorded::source).limit(6).toList();
+        model.pairs().stream().map(DeviceFixture.Pair::source).limit(6).toList();
     try (Decoder decoder = model.load("cuda", Precision.FP32, Selector.CUDA_FUSED)) {
       DecodeOptions.Builder options = model.options().beamSize(2);
       Counts first = count(decoder, copies(sources, 2), forced(options, SHORT));
@@ -84,7 +84,7 @@ class StepCountsOnDeviceTest {
   /** Prints the figures that docs/gpu.md gives. */
   @Test
   void theDemoModelsStepInFp16() {
-    DeviceFixture demo = new DeviceFixture(Fixtures.DEMO, Fixtures.recorded(Fixtures.DEMO));
+    DeviceFixture demo = new DeviceFixture(Fixtures.DEMO, DeviceFixture.of(Fixtures.MARIAN).pairs());
     try (Decoder decoder = demo.load("cuda", Precision.FP16, Selector.CUDA_FUSED)) {
       Steps step = Steps.count(decoder, Fixtures.german(), demo.options(), 1);
 

@@ -23,12 +23,12 @@ final class Context implements AutoCloseable {
         "cuDevicePrimaryCtxRetain");
   }
 
-  /** Makes this the calling thread's context. Every way into this package begins so. */
+  /** Makes this the calling thread's context. Every entry point of this package calls it first. */
   void enter() {
     DRIVER.check(JCudaDriver.cuCtxSetCurrent(handle), "cuCtxSetCurrent");
   }
 
-  /** Waits for all the queued work; a kernel's failure shows here. */
+  /** Waits for all the queued work, other batches' included. A kernel's failure shows here. */
   static void synchronise() {
     DRIVER.check(JCudaDriver.cuStreamSynchronize(null), "cuStreamSynchronize");
   }
@@ -39,7 +39,7 @@ final class Context implements AutoCloseable {
     return free[0];
   }
 
-  /** Refuses an address of another owner's that a kernel on this device would fault on. */
+  /** Throws unless an address that libtorch gave us is on this device; a kernel would fault on it. */
   void requireOwn(long address, String what) {
     int[] owner = {-1};
     int status =

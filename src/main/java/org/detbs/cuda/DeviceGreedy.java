@@ -4,7 +4,7 @@ import org.detbs.scope.Scope;
 
 /** A way to make every beam's picks on the device, once the logits are scanned. */
 interface DeviceGreedy {
-  /** Makes one for a batch, with memory that the owner frees. */
+  /** Creates the greedy step for one batch. Its device memory is freed when {@code owner} closes. */
   interface Factory {
     DeviceGreedy create(Gpu gpu, Shape shape, Scope owner);
   }
@@ -13,12 +13,12 @@ interface DeviceGreedy {
    * The sizes of one step.
    *
    * @param parents the most hypotheses in a beam
-   * @param seen the most tokens that a beam has seen
+   * @param seen the most distinct tokens that have occurred in one beam
    * @param determinant false at weight 0, where scores alone decide
    */
   record Sizes(int beams, int parents, int seen, boolean determinant) {}
 
-  /** Returns whether it finds the tokens that a beam has seen by itself, not on the shortlists. */
+  /** Returns whether it reads the logits of a beam's own tokens itself. The scan then leaves those tokens off the shortlists. */
   boolean gathersSeen();
 
   /** Queues the work for a struct Step, and does not wait for it. */

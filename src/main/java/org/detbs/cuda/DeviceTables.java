@@ -54,7 +54,7 @@ final class DeviceTables {
         "advance_tables", beams, Kernels.blocksFor((long) picksPerBeam * picksPerBeam), arguments);
   }
 
-  /** Catches up with beams that are under way, by replaying their tokens as picks. */
+  /** Builds the tables of beams that already have tokens, by replaying those tokens as picks. */
   void replay(List<Beam> beams, long headers) {
     int steps =
         beams.stream()

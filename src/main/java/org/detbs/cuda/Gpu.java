@@ -43,7 +43,7 @@ public final class Gpu implements AutoCloseable {
     return card;
   }
 
-  /** Returns how much of the device's memory no one has taken. */
+  /** Returns how much of the device's memory is free. What libtorch keeps in its cache is not. */
   public long freeBytes() {
     context.enter();
     return Context.freeBytes();

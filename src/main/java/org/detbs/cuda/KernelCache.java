@@ -31,7 +31,7 @@ record KernelCache(Path folder) {
     return new KernelCache(base.resolve("detbs").resolve("kernels"));
   }
 
-  /** Returns the image stored for a recipe; if there is no sound one, builds and stores it. */
+  /** Returns the compiled image stored for these inputs. If it is missing or damaged, builds and stores it. */
   byte[] get(String recipe, Supplier<byte[]> build) {
     String name = HexFormat.of().formatHex(sha256(recipe.getBytes(StandardCharsets.UTF_8)));
     Path file = folder.resolve(name);

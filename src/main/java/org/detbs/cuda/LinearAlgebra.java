@@ -19,7 +19,7 @@ import org.detbs.scope.Scope;
  */
 final class LinearAlgebra {
   /**
-   * One operand for each of a batch.
+   * One operand of a batched call: a matrix or a vector for each problem, evenly spaced.
    *
    * @param stride in doubles, from one to the next
    */

@@ -19,7 +19,7 @@ public record LogitsTensor(long address, int rows, int stride, int vocabularySiz
   }
 
   static final int CHUNK = 8; // kChunk in logits.cuh
-  private static final int MAX_VOCABULARY = 1 << 22; // times MAX_BEAM, it is well within an int
+  private static final int MAX_VOCABULARY = 1 << 22; // so that a candidate's number fits in an int
 
   public LogitsTensor {
     if (vocabularySize > MAX_VOCABULARY) {

@@ -5,7 +5,7 @@ import org.detbs.search.Beam;
 import org.detbs.search.Prefix;
 
 /**
- * The most that a batch can grow to, known at its first step. Buffers are sized by it, so that
+ * Upper bounds on a batch's sizes, known at its first step. Buffers are sized by them, so that
  * later steps allocate nothing.
  *
  * @param width the most hypotheses in a beam

@@ -26,8 +26,9 @@ final class StepInput {
    * What is kept of a beam between steps.
    *
    * @param slot its place in the {@link DeviceTables}
-   * @param seen every token that it has ever held. A token that has left the beam costs the pool a
-   *     few candidates and changes no pick; this spares sorting all k t tokens at each step.
+   * @param seen every token that it has ever held. Keeping a token that has since left the beam
+   *     adds a few candidates to the pool and changes no pick, and it saves collecting and sorting
+   *     all of the beam's tokens at each step.
    */
   private record Known(int slot, int[] seen) {}
 

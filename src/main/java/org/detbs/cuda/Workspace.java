@@ -13,13 +13,13 @@ final class Workspace {
   private final DeviceBuffer buffer;
   private final long budget;
 
-  /** Takes the bytes with which the whole batch would always fit at once. */
+  /** {@code wanted} is the size at which the whole batch would fit at once, at every step. */
   Workspace(long wanted, Scope owner) {
     buffer = new DeviceBuffer(owner);
     budget = Math.min(wanted, Math.min(MOST_BYTES, Context.freeBytes() / SHARE_OF_FREE));
   }
 
-  /** Returns how many of the beams fit at once. One does, even if that breaks the budget. */
+  /** Returns how many of the beams fit at once. That is at least one, even if it exceeds the budget. */
   int fit(int beams, long bytesPerBeam) {
     buffer.reserve(Math.max(budget, bytesPerBeam));
     return (int) Math.min(beams, buffer.capacity() / bytesPerBeam);
