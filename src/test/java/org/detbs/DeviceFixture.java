@@ -20,9 +20,13 @@ record DeviceFixture(Path folder, List<Pair> pairs) {
       String prompt,
       boolean chat) {}
 
-  /** Returns every translation model and every language model. */
+  /**
+   * Returns every translation model and every language model, or with {@code -Dfixtures=REGEX} those
+   * whose names match.
+   */
   static List<DeviceFixture> all() {
     return Stream.concat(Fixtures.all().stream(), LanguageModels.all().stream())
+        .filter(folder -> folder.getFileName().toString().matches(System.getProperty("fixtures", ".*")))
         .map(DeviceFixture::of)
         .toList();
   }
@@ -32,6 +36,13 @@ record DeviceFixture(Path folder, List<Pair> pairs) {
     return new DeviceFixture(
         folder,
         Fixtures.lines(recorded).stream().map(line -> new Gson().fromJson(line, Pair.class)).toList());
+  }
+
+  /** Returns whether a search ran to its end. A model with random weights may write only spaces. */
+  static boolean wasSearched(Translation result) {
+    return result.error() == null
+        ? !result.hypotheses().isEmpty()
+        : result.error().equals("every output was blank");
   }
 
   Decoder load(String device, Precision precision, LoadOptions.Selector selector) {

@@ -44,7 +44,7 @@ class StepCountsOnDeviceTest {
       assertThat(many.total(Counts::operators))
           .isPositive()
           .isEqualTo(few.total(Counts::operators));
-      assertThat(many.total(Counts::bytesToHost)).isEqualTo(32L * K * 4 * 3 * STEPS);
+      assertThat(many.total(Counts::bytesToHost)).isEqualTo(32L * K * 4 * model.sources().size() * STEPS);
     }
   }
 
@@ -118,7 +118,7 @@ class StepCountsOnDeviceTest {
 
   private static Counts count(Decoder decoder, List<String> sources, DecodeOptions options) {
     return Emulator.during(
-        () -> assertThat(decoder.decode(sources, options)).allMatch(t -> t.error() == null));
+        () -> assertThat(decoder.decode(sources, options)).allMatch(DeviceFixture::wasSearched));
   }
 
   private static List<String> copies(List<String> sources, int times) {
