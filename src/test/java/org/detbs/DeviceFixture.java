@@ -21,12 +21,13 @@ record DeviceFixture(Path folder, List<Pair> pairs) {
       boolean chat) {}
 
   /**
-   * Returns every translation model and every language model, or with {@code -Dfixtures=REGEX} those
-   * whose names match.
+   * Returns every translation model and every language model, or with {@code -Dfixtures=REGEX}
+   * those whose names match.
    */
   static List<DeviceFixture> all() {
     return Stream.concat(Fixtures.all().stream(), LanguageModels.all().stream())
-        .filter(folder -> folder.getFileName().toString().matches(System.getProperty("fixtures", ".*")))
+        .filter(
+            folder -> folder.getFileName().toString().matches(System.getProperty("fixtures", ".*")))
         .map(DeviceFixture::of)
         .toList();
   }
@@ -35,7 +36,9 @@ record DeviceFixture(Path folder, List<Pair> pairs) {
     Path recorded = folder.resolveSibling(folder.getFileName() + ".jsonl");
     return new DeviceFixture(
         folder,
-        Fixtures.lines(recorded).stream().map(line -> new Gson().fromJson(line, Pair.class)).toList());
+        Fixtures.lines(recorded).stream()
+            .map(line -> new Gson().fromJson(line, Pair.class))
+            .toList());
   }
 
   /** Returns whether a search ran to its end. A model with random weights may write only spaces. */

@@ -1,9 +1,5 @@
 package org.detbs;
 
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -12,11 +8,15 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.detbs.LoadOptions.Selector;
 import org.detbs.cuda.OnDevice;
-import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Every tiny model, on the device, with each strategy, selector and precision, against the CPU. */
@@ -24,7 +24,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 class EveryFamilyOnDeviceTest {
   private static final int K = 3;
   private static final int LENGTH = 5;
-  private static final List<Precision> PRECISIONS = List.of(Precision.FP32, Precision.FP16, Precision.BF16);
+  private static final List<Precision> PRECISIONS =
+      List.of(Precision.FP32, Precision.FP16, Precision.BF16);
 
   /** The strategies that the CUDA selectors serve. */
   private static final List<Strategy> GREEDY =
@@ -58,7 +59,8 @@ class EveryFamilyOnDeviceTest {
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("fixtures")
-  void givesTheCpusResultWithinThePrecisionsRounding(DeviceFixture model, Precision precisionForOtherSelectors) {
+  void givesTheCpusResultWithinThePrecisionsRounding(
+      DeviceFixture model, Precision precisionForOtherSelectors) {
     Map<Strategy, List<Translation>> expected = new LinkedHashMap<>();
     List<Score> expectedScores;
     try (Decoder cpu = model.load("cpu", Precision.FP32, Selector.AUTO)) {
@@ -89,31 +91,40 @@ class EveryFamilyOnDeviceTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"fixtures/marian", "fixtures/fairseq-conv", "language-models/qwen3"})
-  void followsPrefixesBansAndLineBreaksAsTheCpuDoes(String name) {
+  @CsvSource({
+    "fixtures/marian, We should",
+    "fixtures/fairseq-conv, hul",
+    "language-models/qwen3, We should"
+  })
+  void followsPrefixesBansAndLineBreaksAsTheCpuDoes(String name, String prefix) {
     DeviceFixture model = DeviceFixture.of(Fixtures.FOLDER.resolveSibling(name));
     DecodeOptions.Builder options = model.options().beamSize(K).maxLength(14).tokens(true);
     options.oneLine(model.pairs().get(0).prompt() != null);
-    List<String> prefixes = List.of("We should", "", "I");
+    List<String> prefixes = List.of(prefix, "", prefix.substring(0, 1));
     long[] ids = {0, 1, 2};
     List<Translation> expected;
     try (Decoder cpu = model.load("cpu", Precision.FP32, Selector.AUTO)) {
       List<Translation> free = cpu.decode(model.sources(), prefixes, ids, options.build());
       options.bannedPhrases(List.of(firstWord(free.get(1))));
       expected = cpu.decode(model.sources(), prefixes, ids, options.build());
-      assertThat(Fixtures.texts(expected.get(1))).isNotEmpty().isNotEqualTo(Fixtures.texts(free.get(1)));
-      assertThat(Fixtures.texts(expected.get(0))).hasSize(K).allMatch(t -> t.startsWith("We should"));
+      assertThat(Fixtures.texts(expected.get(1)))
+          .isNotEmpty()
+          .isNotEqualTo(Fixtures.texts(free.get(1)));
+      assertThat(Fixtures.texts(expected.get(0))).hasSize(K).allMatch(t -> t.startsWith(prefix));
     }
     for (Selector selector : List.of(Selector.CUDA_FUSED, Selector.CUDA_DENSE, Selector.CPU)) {
       try (Decoder device = model.load("cuda", Precision.FP32, selector)) {
         assertSame(
-            device.decode(model.sources(), prefixes, ids, options.build()), expected, selector.name());
+            device.decode(model.sources(), prefixes, ids, options.build()),
+            expected,
+            selector.name());
       }
     }
   }
 
   private static String firstWord(Translation translation) {
-    Matcher word = Pattern.compile("\\p{L}+").matcher(String.join(" ", Fixtures.texts(translation)));
+    Matcher word =
+        Pattern.compile("\\p{L}+").matcher(String.join(" ", Fixtures.texts(translation)));
     assertThat(word.find()).isTrue();
     return word.group();
   }

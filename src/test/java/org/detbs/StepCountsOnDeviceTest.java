@@ -44,7 +44,8 @@ class StepCountsOnDeviceTest {
       assertThat(many.total(Counts::operators))
           .isPositive()
           .isEqualTo(few.total(Counts::operators));
-      assertThat(many.total(Counts::bytesToHost)).isEqualTo(32L * K * 4 * model.sources().size() * STEPS);
+      assertThat(many.total(Counts::bytesToHost))
+          .isEqualTo(32L * K * 4 * model.sources().size() * STEPS);
     }
   }
 
@@ -52,8 +53,7 @@ class StepCountsOnDeviceTest {
   @ParameterizedTest(name = "{0}")
   @MethodSource("trained")
   void sentencesThatEndCostNoUploadNoWaitAndNoOperatorsThatGrowWithTheBatch(DeviceFixture model) {
-    List<String> sources =
-        model.pairs().stream().map(DeviceFixture.Pair::source).limit(6).toList();
+    List<String> sources = model.pairs().stream().map(DeviceFixture.Pair::source).limit(6).toList();
     try (Decoder decoder = model.load("cuda", Precision.FP32, Selector.CUDA_FUSED)) {
       DecodeOptions.Builder options = model.options().beamSize(2);
       Counts first = count(decoder, copies(sources, 2), forced(options, SHORT));
@@ -84,7 +84,8 @@ class StepCountsOnDeviceTest {
   /** Prints the figures that docs/gpu.md gives. */
   @Test
   void theDemoModelsStepInFp16() {
-    DeviceFixture demo = new DeviceFixture(Fixtures.DEMO, DeviceFixture.of(Fixtures.MARIAN).pairs());
+    DeviceFixture demo =
+        new DeviceFixture(Fixtures.DEMO, DeviceFixture.of(Fixtures.MARIAN).pairs());
     try (Decoder decoder = demo.load("cuda", Precision.FP16, Selector.CUDA_FUSED)) {
       Steps step = Steps.count(decoder, Fixtures.german(), demo.options(), 1);
 

@@ -39,7 +39,9 @@ final class Context implements AutoCloseable {
     return free[0];
   }
 
-  /** Throws unless an address that libtorch gave us is on this device; a kernel would fault on it. */
+  /**
+   * Throws unless an address that libtorch gave us is on this device; a kernel would fault on it.
+   */
   void requireOwn(long address, String what) {
     int[] owner = {-1};
     int status =

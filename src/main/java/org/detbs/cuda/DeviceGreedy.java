@@ -4,7 +4,9 @@ import org.detbs.scope.Scope;
 
 /** A way to make every beam's picks on the device, once the logits are scanned. */
 interface DeviceGreedy {
-  /** Creates the greedy step for one batch. Its device memory is freed when {@code owner} closes. */
+  /**
+   * Creates the greedy step for one batch. Its device memory is freed when {@code owner} closes.
+   */
   interface Factory {
     DeviceGreedy create(Gpu gpu, Shape shape, Scope owner);
   }
@@ -18,7 +20,10 @@ interface DeviceGreedy {
    */
   record Sizes(int beams, int parents, int seen, boolean determinant) {}
 
-  /** Returns whether it reads the logits of a beam's own tokens itself. The scan then leaves those tokens off the shortlists. */
+  /**
+   * Returns whether it reads the logits of a beam's own tokens itself. The scan then leaves those
+   * tokens off the shortlists.
+   */
   boolean gathersSeen();
 
   /** Queues the work for a struct Step, and does not wait for it. */

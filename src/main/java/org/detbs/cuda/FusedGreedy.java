@@ -32,12 +32,18 @@ final class FusedGreedy implements DeviceGreedy {
         new Arguments().struct(step).pointer(workspace.address()).int64(stride).int32(capacity));
   }
 
-  /** Returns the most candidates in a beam's pool. Each parent is paired with its shortlist, with the tokens that the beam has seen, and with the token of every pick but the last. */
+  /**
+   * Returns the most candidates in a beam's pool. Each parent is paired with its shortlist, with
+   * the tokens that the beam has seen, and with the token of every pick but the last.
+   */
   private int capacity(int parents, int seen) {
     return parents * (shape.k() + seen + shape.k() - 1);
   }
 
-  /** Returns a block's scratch size in doubles: the planes of struct Greedy, one kernel row for each pick, and one int for each candidate. */
+  /**
+   * Returns a block's scratch size in doubles: the planes of struct Greedy, one kernel row for each
+   * pick, and one int for each candidate.
+   */
   private long doubles(int capacity) {
     return shape.planes() * capacity + shape.k() * shape.kernelRowDoubles() + (capacity + 1) / 2;
   }

@@ -31,7 +31,10 @@ record KernelCache(Path folder) {
     return new KernelCache(base.resolve("detbs").resolve("kernels"));
   }
 
-  /** Returns the compiled image stored for these inputs. If it is missing or damaged, builds and stores it. */
+  /**
+   * Returns the compiled image stored for these inputs. If it is missing or damaged, builds and
+   * stores it.
+   */
   byte[] get(String recipe, Supplier<byte[]> build) {
     String name = HexFormat.of().formatHex(sha256(recipe.getBytes(StandardCharsets.UTF_8)));
     Path file = folder.resolve(name);

@@ -19,7 +19,9 @@ final class Workspace {
     budget = Math.min(wanted, Math.min(MOST_BYTES, Context.freeBytes() / SHARE_OF_FREE));
   }
 
-  /** Returns how many of the beams fit at once. That is at least one, even if it exceeds the budget. */
+  /**
+   * Returns how many of the beams fit at once. That is at least one, even if it exceeds the budget.
+   */
   int fit(int beams, long bytesPerBeam) {
     buffer.reserve(Math.max(budget, bytesPerBeam));
     return (int) Math.min(beams, buffer.capacity() / bytesPerBeam);
