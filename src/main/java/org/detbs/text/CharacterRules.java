@@ -20,12 +20,12 @@ final class CharacterRules {
   private static final int ENDS_RULE = 1 << 8;
   private static final int OFFSET_IN_BLOCKS = 1 << 9;
   private static final int MAX_MATCHES = 32; // the library's room for rules that match at one place
-  private static final int MAX_RULE_BYTES = 512; // a longer way through the trie is a circle
+  private static final int MAX_RULE_BYTES = 512; // a longer path through the trie must be a cycle
   private static final int BROKEN = MAX_MATCHES + 1;
 
   private final int[] units;
   private final ByteBuffer replacements;
-  // These three hold one more than they say, and 0 for none.
+  // These three store each value plus one, so that 0 can mean none.
   private final int[] firstEdge; // by node
   private final int[] nextEdge; // by edge, of the same node
   private final int[] knownMatches; // by node; rules with the same ending share nodes

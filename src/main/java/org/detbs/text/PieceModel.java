@@ -28,7 +28,7 @@ public final class PieceModel {
     return pieces;
   }
 
-  /** Refuses the damage on which the library would end the process. It finds the rest itself. */
+  /** Refuses damage that would crash the native library. The library reports other damage itself. */
   static void check(byte[] model, Path file) throws IOException {
     forEach(
         model,

@@ -28,7 +28,7 @@ public final class SentencePieces implements Splitter {
     this.model = model;
   }
 
-  /** Takes a serialised model, and the file to blame for it. */
+  /** Takes a serialised model, and the file to name in errors. */
   public static SentencePieces of(byte[] model, Path file) throws IOException {
     PieceModel.check(model, file);
     try {
@@ -49,7 +49,7 @@ public final class SentencePieces implements Splitter {
     return model.tokenize(text);
   }
 
-  /** Joins pieces. The binding's own way garbles characters beyond U+FFFF, and needs a model. */
+  /** Joins pieces here, because the binding's decoder garbles characters beyond U+FFFF. */
   @Override
   public String join(List<String> pieces) {
     String joined = String.join("", pieces);

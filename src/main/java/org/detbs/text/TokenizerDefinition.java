@@ -59,7 +59,7 @@ public final class TokenizerDefinition {
     TokenizerSteps.frame(step("post_processor"), before, after);
   }
 
-  /** Takes the text of a tokenizer.json, and the file to blame for it. */
+  /** Takes the text of a tokenizer.json, and the file to name in errors. */
   public static TokenizerDefinition parse(String json, Path file) throws IOException {
     return blaming(
         file,

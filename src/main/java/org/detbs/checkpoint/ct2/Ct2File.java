@@ -15,17 +15,17 @@ import org.detbs.checkpoint.io.Tensors;
 import org.detbs.network.Weight;
 
 /**
- * CTranslate2's model.bin, of binary versions 1 to 6: named variables, which are weights or
- * settings, and then other names for some of them.
+ * CTranslate2's model.bin, of binary versions 1 to 6. It holds named variables, which are weights or
+ * settings, followed by aliases: further names for variables that are stored only once.
  *
  * @param spec the kind of model
- * @param revision of that kind's names
- * @param types each variable's, as it is stored
+ * @param revision the version of that kind's naming of variables
+ * @param types the number type in which each variable is stored
  */
 record Ct2File(
     int version, String spec, long revision, Tensors tensors, Map<String, ElementType> types) {
   private static final int LAST_VERSION = 6;
-  private static final float OLD_INT16_SCALE = 1000; // before files held it
+  private static final float OLD_INT16_SCALE = 1000; // for files that store no scale
   private static final List<ElementType> TYPES_BY_ID =
       List.of(
           ElementType.F32,
@@ -110,7 +110,7 @@ record Ct2File(
       shape[axis] = in.u32();
       count *= (double) shape[axis];
     }
-    int code = in.u8(); // an id since version 4, and a size before
+    int code = in.u8(); // a type's id since version 4; before, its size in bytes
     int id = version >= 4 ? code : List.of(4, 1, 2).indexOf(code);
     if (id < 0 || id >= TYPES_BY_ID.size()) {
       throw in.damaged(name + " has the unknown type " + code);
@@ -144,7 +144,7 @@ record Ct2File(
     return new Weight(rows, columns, new Scaled(stored, scales));
   }
 
-  /** A quantised weight is its integer over its row's scale, or over the only scale. */
+  /** A quantised weight is its integer divided by its row's scale, or by the matrix's one scale. */
   private record Scaled(Weight integers, Weight scales) implements Weight.Reader {
     @Override
     public void read(int first, int count, FloatBuffer into) throws IOException {

@@ -40,7 +40,10 @@ record TokenTable(Vocabulary vocabulary, List<AddedToken> added, Set<String> res
     List<String> spellings = new ArrayList<>(known);
     List<String> implied = text.implied();
     Map<Integer, AddedToken> added = new TreeMap<>();
-    for (AddedToken token : text.added(known)) {
+    for (AddedToken listed : text.added(known)) {
+      // The class numbers its own tokens, whatever ids the files record for them.
+      int own = implied.contains(listed.content()) ? known.lastIndexOf(listed.content()) : -1;
+      AddedToken token = own < 0 ? listed : listed.withId(own);
       int id = token.id();
       if (id >= rows + known.size() + Tensors.MAX_POSITIONS) {
         throw beyond(file, token.content(), rows);

@@ -55,7 +55,7 @@ public record LayerReader(Tensors tensors, int width) {
         norm(layer, block + "_layer_norm", number));
   }
 
-  /** Until 2019, it also kept an attention's three projections in one matrix. */
+  /** Until 2019, fairseq kept an attention's three projections in one matrix. */
   private Linear projection(String attention, String letter, int part) throws IOException {
     String fused = attention + ".in_proj_";
     if (!tensors.has(fused + "weight")) {

@@ -66,7 +66,7 @@ class HubSettingsTest {
         .withMessageContaining(message);
   }
 
-  /** The published folders have these, which change nothing in transformers. */
+  /** Folders that people have hold these, which change nothing in transformers. */
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
@@ -80,6 +80,7 @@ class HubSettingsTest {
             normalize_embedding: true, static_position_embeddings: false, max_length: 200
           mbart50 | tokenizer_config.json | src_lang: null, tokenizer_file: null, \
             mask_token: {content: '<mask>', lstrip: true, normalized: true, __type: AddedToken}
+          m2m100 | added_tokens.json | __de__: 92, __ar__: 107
           t5 | config.json | n_positions: 512, output_past: true
           """)
   void publishedSettingsAreAccepted(String fixture, String file, String entries)
