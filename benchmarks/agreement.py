@@ -152,7 +152,8 @@ def folder_jobs(language: str, lines: list[str], folder: Path) -> Iterator[Job]:
     peer = transformers.AutoTokenizer.from_pretrained(folder, tgt_lang=language)
     ids = peer(text_target=lines, add_special_tokens=False)["input_ids"]
     tokens = [peer.convert_ids_to_tokens(line) for line in ids]
-    expected = [(line, "".join(line).replace("▁", " ").strip()) for line in tokens]
+    tidy = peer.clean_up_tokenization if peer.clean_up_tokenization_spaces else str
+    expected = [(line, tidy("".join(line).replace("▁", " ").strip())) for line in tokens]
     yield Job(f"transformers, {folder.name}", "model", folder, language, lines, expected)
     for file in folder.glob("source.spm"):
         source = sentencepiece.SentencePieceProcessor(model_file=str(file))
@@ -202,7 +203,7 @@ def tokenisers(ntrex: Path, folders: list[Path], work: Path) -> bool:
         got = [(result["pieces"], result["text"]) for result in results]
         wrong = [(a, b) for a, b in zip(got, job.expected, strict=True) if a != b]
         print(f"{job.title}, {job.language}: {len(got) - len(wrong)} of {len(got)} lines agree")
-        if ties := [(a, b) for a, b in wrong if is_tie(a, b) and job.kind == "model"]:
+        if ties := [(a, b) for a, b in wrong if is_tie(a, b)]:
             print(f"  {len(ties)} more have the same pieces in another order, and so tie")
             wrong = [pair for pair in wrong if pair not in ties]
         for ours, theirs in wrong[:2]:

@@ -1,6 +1,5 @@
 package org.detbs.text;
 
-
 import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.file.Path;
@@ -28,7 +27,9 @@ public final class PieceModel {
     return pieces;
   }
 
-  /** Refuses damage that would crash the native library. The library reports other damage itself. */
+  /**
+   * Refuses damage that would crash the native library. The library reports other damage itself.
+   */
   static void check(byte[] model, Path file) throws IOException {
     forEach(
         model,

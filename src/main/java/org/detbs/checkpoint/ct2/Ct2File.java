@@ -15,8 +15,8 @@ import org.detbs.checkpoint.io.Tensors;
 import org.detbs.network.Weight;
 
 /**
- * CTranslate2's model.bin, of binary versions 1 to 6. It holds named variables, which are weights or
- * settings, followed by aliases: further names for variables that are stored only once.
+ * CTranslate2's model.bin, of binary versions 1 to 6. It holds named variables, which are weights
+ * or settings, followed by aliases: further names for variables that are stored only once.
  *
  * @param spec the kind of model
  * @param revision the version of that kind's naming of variables

@@ -38,7 +38,9 @@ public record Tensors(Path file, Map<String, Stored> byName, Set<String> used) {
     return byName.keySet().stream().anyMatch(name -> name.startsWith(prefix));
   }
 
-  /** Returns the first name that is present. If none is, returns the first, for an error to name. */
+  /**
+   * Returns the first name that is present. If none is, returns the first, for an error to name.
+   */
   public String firstOf(String... names) {
     return Arrays.stream(names).filter(this::has).findFirst().orElse(names[0]);
   }

@@ -12,7 +12,8 @@ import org.detbs.text.SentencePieces;
 import org.detbs.text.Splitter;
 
 /**
- * Loads a checkpoint's splitters, or skips that if the input is already tokens. It remembers them, so that they can be closed if reading the checkpoint fails later.
+ * Loads a checkpoint's splitters, or skips that if the input is already tokens. It remembers them,
+ * so that they can be closed if reading the checkpoint fails later.
  */
 public final class Splitters {
   /** Reads a splitter's files. */
