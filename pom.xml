@@ -585,6 +585,12 @@
                   <include>org.detbs</include>
                   <include>org.detbs.spark.SparkDecoder</include>
                 </includes>
+                <!-- Members of an interface that was not public, so no caller could name them. -->
+                <excludes>
+                  <exclude>org.detbs.Job$Done</exclude>
+                  <exclude>org.detbs.Job$Pending</exclude>
+                  <exclude>org.detbs.Job$Prepared</exclude>
+                </excludes>
                 <includeExclusively>true</includeExclusively>
                 <onlyModified>false</onlyModified>
                 <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
