@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.File;
 import java.io.IOException;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
@@ -72,6 +74,20 @@ class SparkModelsIT {
 
     assertSameAsHere(
         GERMAN, Path.of(first + File.pathSeparator + second), LoadOptions.defaults(), SHORT);
+  }
+
+  @Test
+  void anArchiveIsSentAsItIs() throws IOException {
+    Path model = Fixtures.FOLDER.resolve("marian-npz");
+    Path archive = folder.resolve("opus.zip");
+    try (FileSystem zip = FileSystems.newFileSystem(archive, Map.of("create", "true"))) {
+      for (String name : model.toFile().list()) {
+        Files.copy(model.resolve(name), zip.getPath(name));
+      }
+    }
+
+    assertThat(send(archive).files()).containsOnlyKeys("opus.zip");
+    assertSameAsHere(GERMAN, archive, LoadOptions.defaults(), optionsFor(model).build());
   }
 
   @Test
