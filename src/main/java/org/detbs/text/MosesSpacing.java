@@ -33,12 +33,12 @@ final class MosesSpacing {
           .literal("&apos;", "'")
           .literal("&amp;", "&");
 
-  /** What a word clings to. */
+  /** Which neighbour a word is joined to without a space. */
   private enum Lean {
     NEITHER,
     PREVIOUS,
     NEXT,
-    APART // from the previous word, even if that one clings
+    APART // always a space before it, even after an opening bracket
   }
 
   private final boolean english;

@@ -10,7 +10,7 @@ public final class MosesWords {
   /** The languages whose abbreviations are known. */
   public static final Set<String> LANGUAGES = Abbreviations.LANGUAGES;
 
-  /** Ideographs and Hangul syllables are no letters to sacremoses: each is a word by itself. */
+  /** A letter. sacremoses leaves out ideographs and Hangul, so each of those becomes a word. */
   static final String LETTER =
       "[\\p{IsAlphabetic}\\u093c\\u094d\\u09bc\\u09cd\\u0a3c\\u0a4d\\u0abc\\u0acd\\u0b3c\\u0b4d"
           + "\\u0bcd\\u0c4d\\u0cbc\\u0ccd\\u0d4d&&[^\\u3400-\\u9fff\\uac00-\\ud7a3\\x{20000}-\\x{2ffff}]]";

@@ -65,6 +65,15 @@ class MarianFilesTest {
   }
 
   @Test
+  void textFilesMayHaveBeenEditedOnWindows() throws IOException {
+    for (Path file : ModelFiles.matching(copy("marian-opus"), ".*\\.(yml|sh)")) {
+      String bytes = Files.readString(file, ISO_8859_1).replace("\n", "\r\n");
+      Files.writeString(file, "\u00ef\u00bb\u00bf" + bytes, ISO_8859_1);
+    }
+    assertReadsAs("marian-opus", folder);
+  }
+
+  @Test
   void firefoxsOwnCodeForInt8IsRead() throws IOException {
     String rankTwo = "\0\0\0\0\0\2\0\0\0\0\0\0\0";
     replace(copy("marian-student").resolve(STUDENT), "\1\0\1" + rankTwo, "\1A\0" + rankTwo);

@@ -62,7 +62,7 @@ final class FairseqSettings {
     } else if (value instanceof Boolean flag) {
       flat.addProperty(key, flag);
     } else if (value instanceof Pickled list && !list.items.isEmpty()) {
-      flat.addProperty(key, "[...]"); // enough to tell that it is set
+      flat.addProperty(key, "[...]"); // lists are only ever checked for being set
     }
   }
 

@@ -67,7 +67,7 @@ record FairseqTransformer(JsonFile settings, Tensors tensors) {
         activation());
   }
 
-  /** The first versions had none. */
+  /** Pre-norm models from before version 3 of the stack have no norm after their last layer. */
   private boolean hasFinalNorm(String side) throws IOException {
     String version = side + ".version";
     boolean declined = side.equals("decoder") && settings.flag("no_decoder_final_norm", false);

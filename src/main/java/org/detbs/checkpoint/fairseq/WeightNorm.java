@@ -8,7 +8,7 @@ import org.detbs.network.Weight;
 final class WeightNorm {
   private WeightNorm() {}
 
-  /** Returns [outputs, inputs]. Each row has its length. */
+  /** Returns a matrix of [outputs, inputs], each row scaled to its stored length. */
   static Weight linear(Tensors tensors, String name, int outputs, int inputs) throws IOException {
     if (tensors.has(name + ".weight")) {
       return tensors.matrix(name + ".weight", outputs, inputs);
@@ -26,8 +26,8 @@ final class WeightNorm {
   }
 
   /**
-   * Turns a stored [kernel, inputs, outputs] into [outputs, kernel * inputs]. Each output has its
-   * length, but in the decoders of 2017 each place in the kernel has.
+   * Turns a stored [kernel, inputs, outputs] into [outputs, kernel * inputs]. There is one stored
+   * length for each output, or in the decoders of 2017 one for each position in the kernel.
    */
   static Weight convolution(Tensors tensors, String name, int kernel, int inputs, int outputs)
       throws IOException {
@@ -53,7 +53,7 @@ final class WeightNorm {
         });
   }
 
-  /** Gives each group its length. Runs of {@code run} values belong to the groups in turn. */
+  /** Scales each group of values to its length. Value i is in group (i / run) % groups. */
   private static void rescale(float[] values, float[] lengths, int run) {
     if (lengths.length == 0) {
       return;

@@ -28,7 +28,7 @@ public final class ModelFiles {
 
   private ModelFiles() {}
 
-  /** Returns the path of a file that exists and is not a placeholder. */
+  /** Checks that a file exists, can be read and is not a Git LFS pointer, and returns it. */
   public static Path require(Path file) throws IOException {
     if (!Files.isRegularFile(file)) {
       throw new IOException(file + " is missing");
@@ -88,7 +88,7 @@ public final class ModelFiles {
     return Files.readAllBytes(requireSmall(file));
   }
 
-  /** Returns a file's text, less a byte-order mark. */
+  /** Returns a file's text, without a byte-order mark. */
   public static String text(Path file) throws IOException {
     return text(file, bytes(file));
   }
@@ -102,7 +102,10 @@ public final class ModelFiles {
     }
   }
 
-  /** Returns a file's lines. A CR is part of a line, as of a token, unless every LF follows one. */
+  /**
+   * Returns a file's lines. A token may end in a CR, so CRLF counts as a line end only if every
+   * line has it.
+   */
   public static List<String> lines(Path file) throws IOException {
     String text = text(file);
     boolean windows = !BARE_LF.matcher(text).find();
@@ -110,7 +113,7 @@ public final class ModelFiles {
     return lines.get(lines.size() - 1).isEmpty() ? lines.subList(0, lines.size() - 1) : lines;
   }
 
-  /** Returns the lines of a file where none ends in a CR of its own, less blank ones at its end. */
+  /** Returns a file's lines, which may end in LF or CRLF, without the blank ones at its end. */
   public static List<String> entries(Path file) throws IOException {
     List<String> lines = Arrays.asList(text(file).split("\r?\n", -1));
     int count = lines.size();
@@ -136,7 +139,7 @@ public final class ModelFiles {
         file + " is cut off: it has " + size + " bytes of at least " + needed + "; get it again");
   }
 
-  /** Returns the error for a vocabulary that has not as many tokens as the weights have rows. */
+  /** Returns the error for a vocabulary whose size is not that of the model's embedding. */
   public static IOException otherSize(Path vocabulary, int tokens, Path weights, int rows) {
     return new IOException(
         (vocabulary + " makes " + tokens + " tokens, but " + weights + " has " + rows)

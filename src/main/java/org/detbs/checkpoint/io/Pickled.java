@@ -31,7 +31,7 @@ public final class Pickled {
     this.items.addAll(items);
   }
 
-  /** Returns an entry that is no plain value, or None. */
+  /** Returns an entry, or None if it is absent or is a string, a number or a truth value. */
   public Pickled get(String key) {
     return entries.get(key) instanceof Pickled value ? value : new Pickled(NONE);
   }

@@ -15,7 +15,7 @@ public record StoredRows(Path file, long offset, ElementType type, int columns)
   private static final ThreadLocal<ByteBuffer> CHUNK =
       ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(1 << 18));
 
-  /** Two names for the same bytes give equal weights. */
+  /** Returns the matrix. Tensors that share their bytes give equal weights, so ties are found. */
   public static Weight weight(Path file, long offset, ElementType type, int rows, int columns) {
     return new Weight(rows, columns, new StoredRows(file, offset, type, columns));
   }

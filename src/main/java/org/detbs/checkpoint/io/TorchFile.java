@@ -10,7 +10,7 @@ import java.util.Map;
  * What {@code torch.save} writes: a pickle, and the storages that its tensors view. Since PyTorch
  * 1.6 they are entries of a zip file; before, they followed one another.
  *
- * @param storages by key
+ * @param storages where each storage's bytes lie, by the key that the pickle gives it
  */
 public record TorchFile(Path file, Pickled root, Map<String, Span> storages) {
   private static final long OLD_MAGIC = 0x469cfc6c0a8aL; // a pickled long's first bytes
@@ -88,7 +88,7 @@ public record TorchFile(Path file, Pickled root, Map<String, Span> storages) {
     return new TorchFile(file, as(file, content.value(), Pickled.class), storages);
   }
 
-  /** Takes a call with a storage, an offset, a shape and strides. */
+  /** Reads a pickled call of _rebuild_tensor: a storage, an offset, a shape and strides. */
   private Tensors.Stored tensor(String name, Pickled call) throws IOException {
     Pickled storage = item(file, call, 0, Pickled.class);
     Span span = storages.get(key(file, storage));

@@ -37,7 +37,7 @@ final class Unpickler {
   private final List<Pickled> storages = new ArrayList<>();
   private long work;
 
-  /** A pickle's value, and every reference in it to data outside it. */
+  /** A pickle's value, and its references to tensor storages, which lie outside the pickle. */
   record Result(Object value, List<Pickled> storages) {}
 
   private Unpickler(Cursor in) {
