@@ -48,6 +48,8 @@ class RefusalTest {
     "fairseq-training, checkpoints/checkpoint_best.pt",
     "marian-npz, model.npz",
     "marian-npz, vocab.spm",
+    "argos, metadata.json",
+    "argos, model/model.bin",
     "marian-student, model.deen.intgemm8.bin",
     "ct2-marian, model.bin",
     "ct2-marian, shared_vocabulary.json",
@@ -106,6 +108,7 @@ class RefusalTest {
     "fairseq-wmt14, dict.en.txt, is missing",
     "marian-opus, target.spm, --pretokenized",
     "marian-npz, vocab.spm, is missing",
+    "argos, sentencepiece.model, --pretokenized",
     "ct2-marian, target.spm, --pretokenized",
     "ct2-marian, model.bin, is missing",
   })
