@@ -67,6 +67,7 @@ def by_fairseq(folder, sources, targets):
     """Without targets, each line is scored against the output for the line before it."""
     os.environ["TORCH_FORCE_NO_WEIGHTS_ONLY_LOAD"] = "1"  # the file holds more than tensors
     import torch
+    from fairseq.data.data_utils import collate_tokens
     from fairseq.models.transformer import TransformerModel
     from fairseq.sequence_generator import SequenceGenerator
 
@@ -87,21 +88,26 @@ def by_fairseq(folder, sources, targets):
         list(hub.models), hub.tgt_dict, beam_size=1, max_len_b=MAX_LENGTH, unk_penalty=1e9
     )
 
-    def encoded(line):
-        ids = hub.encode(line)[None]
-        return {"src_tokens": ids, "src_lengths": torch.tensor([ids.shape[1]])}
+    def encoded(lines):
+        rows = [hub.encode(line) for line in lines]
+        ids = collate_tokens(rows, int(pad), left_pad=True)
+        return {"src_tokens": ids, "src_lengths": torch.tensor([len(row) for row in rows])}
 
-    def output(line):
-        best = search.generate(hub.models, {"net_input": encoded(line)})[0][0]
-        return hub.decode(best["tokens"]), float(best["positional_scores"].sum())
+    def outputs_of(lines):
+        found = search.generate(hub.models, {"net_input": encoded(lines)})
+        return [  # at the limit, fairseq appends an end token that the search did not choose
+            (hub.decode(best["tokens"]), float(best["positional_scores"][:MAX_LENGTH].sum()))
+            for best, *_ in found
+        ]
 
     def score(source, target):
         ids = hub.tgt_dict.encode_line(hub.apply_bpe(target), add_if_not_exist=False).long()
-        logits = hub.models[0](**encoded(source), prev_output_tokens=ids.roll(1)[None])[0][0]
+        logits = hub.models[0](**encoded([source]), prev_output_tokens=ids.roll(1)[None])[0][0]
         return float(logits.log_softmax(-1).gather(1, ids[:, None]).sum())
 
     with torch.no_grad():
-        outputs = [output(line) for line in sources]
+        starts = range(0, len(sources), 50)
+        outputs = [output for at in starts for output in outputs_of(sources[at : at + 50])]
         targets = targets or [outputs[i - 1][0] for i in range(len(sources))]
         return cases_of(sources, outputs, targets, map(score, sources, targets))
 
@@ -143,11 +149,13 @@ def against_records(firefox, nko, scratch):
     ]
 
 
-def against_peers(firefox, nko, ntrex, scratch):
-    english, portuguese = (
-        lines_of(ntrex / f"newstest2019.{side}")[:LINES] for side in ("en", "pt")
-    )
+def against_marian(firefox, ntrex, scratch):
+    english, portuguese = (lines_of(ntrex / f"newstest2019.{s}")[:LINES] for s in ("en", "pt"))
     news = by_marian(firefox, english, portuguese, scratch)
+    return agrees("Firefox against Marian", firefox, news, scratch, 0.97)
+
+
+def against_fairseq(nko, scratch):
     parallel = nko.parent / "test_data/diane_parallel_002"
     latin, written = (
         [" ".join(line.lower().split()) for line in lines_of(parallel.with_suffix(suffix))[:LINES]]
@@ -155,10 +163,7 @@ def against_peers(firefox, nko, ntrex, scratch):
     )
     # detbs drops invisible characters, such as these marks of direction, and fairseq does not.
     written = [line.replace("\u200f", "").replace("\u200e", "").strip() for line in written]
-    return [
-        agrees("Firefox against Marian", firefox, news, scratch, 0.97),
-        agrees("N'Ko against fairseq", nko, by_fairseq(nko, latin, written), scratch, 1),
-    ]
+    return agrees("N'Ko against fairseq", nko, by_fairseq(nko, latin, written), scratch, 1)
 
 
 def print_bleu(firefox, ntrex, scratch):
@@ -195,7 +200,8 @@ def main():
             record(firefox, nko, scratch)
         passed = against_records(firefox, nko, scratch)
         if options.ntrex:
-            passed += against_peers(firefox, nko, options.ntrex, scratch)
+            passed.append(against_marian(firefox, options.ntrex, scratch))
+            passed.append(against_fairseq(nko, scratch))
             print_bleu(firefox, options.ntrex, scratch)
     if not all(passed):
         sys.exit("detbs does not agree with a peer")
