@@ -48,5 +48,6 @@ final class Trials implements AutoCloseable {
   @Override
   public void close() {
     estimator.close();
+    warnings.summarise();
   }
 }

@@ -111,15 +111,16 @@ final class KernelTables {
    * parent have the same value, except the few whose token occurs in a + v.
    */
   void row(int l, int a, int v, Extensions others, double[] row) {
-    System.arraycopy(kernels[l - 1][a], 0, byParent, 0, tree.size());
+    double[] sums = byParent; // [b]: K_l(a + v, b)
+    double[][] lower = l == 1 ? null : partials[l - 2];
+    System.arraycopy(kernels[l - 1][a], 0, sums, 0, tree.size());
     TokenIndex places = tree.places();
     for (int place = places.first(v); place != NONE; place = places.next(place)) {
-      int b = tree.stringAt(place);
-      byParent[b] += l == 1 ? 1 : partials[l - 2][a][tree.path(b)[tree.positionAt(place)]];
+      sums[tree.stringAt(place)] += lower == null ? 1 : lower[a][tree.nodeBefore(place)];
     }
     int[] parents = others.parents();
-    for (int i = 0; i < others.size(); i++) {
-      row[i] = byParent[parents[i]];
+    for (int i = 0, size = others.size(); i < size; i++) {
+      row[i] = sums[parents[i]];
     }
     int[] string = tree.string(a);
     int[] path = tree.path(a);
@@ -127,7 +128,7 @@ final class KernelTables {
     for (int j = 0; j <= string.length; j++) {
       int token = j < string.length ? string[j] : v;
       for (int i = byToken.first(token); i != NONE; i = byToken.next(i)) {
-        row[i] += partial(l - 1, parents[i], path[j]);
+        row[i] += lower == null ? 1 : lower[parents[i]][path[j]];
       }
     }
   }

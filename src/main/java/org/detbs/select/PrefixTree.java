@@ -17,6 +17,7 @@ final class PrefixTree {
   private int[] starts = {0, 0}; // [a]: the place of its first token
   private int[] tokenAt = new int[0]; // [place]
   private int[] stringAt = new int[0]; // [place]
+  private int[] nodeBefore = new int[0]; // [place]
   private final TokenIndex places = new TokenIndex();
   private boolean[] used = {true}; // [node]
   private int nodes = 1; // one more than the highest number so far
@@ -57,16 +58,17 @@ final class PrefixTree {
     return stringAt[place];
   }
 
+  /** Returns the node of the prefix that ends just before a place. */
+  int nodeBefore(int place) {
+    return nodeBefore[place];
+  }
+
   int positionAt(int place) {
     return place - starts[stringAt[place]];
   }
 
   int distinctTokens() {
-    int distinct = 0;
-    for (int place = 0; place < starts[size()]; place++) {
-      distinct += places.first(tokenAt[place]) == place ? 1 : 0;
-    }
-    return distinct;
+    return places.distinct();
   }
 
   /**
@@ -136,9 +138,11 @@ final class PrefixTree {
     if (tokenAt.length < total) {
       tokenAt = new int[2 * total];
       stringAt = new int[2 * total];
+      nodeBefore = new int[2 * total];
     }
     for (int a = 0; a < size(); a++) {
       System.arraycopy(strings[a], 0, tokenAt, starts[a], strings[a].length);
+      System.arraycopy(paths[a], 0, nodeBefore, starts[a], strings[a].length);
       Arrays.fill(stringAt, starts[a], starts[a + 1], a);
     }
     places.rebuild(tokenAt, total);
