@@ -83,7 +83,10 @@ public final class Determinantal extends Strategy {
     return with(v -> v.objective = Objects.requireNonNull(objective, "objective"));
   }
 
-  /** Sets the weight of diversity; at 0 this is beam search. The default suits the objective. */
+  /**
+   * Sets the weight of diversity; at 0 this is beam search. The default suits the objective and the
+   * choice.
+   */
   public Determinantal withWeight(double weight) {
     return with(v -> v.weight = Require.between("weight", weight, 0, 1e6));
   }
@@ -187,7 +190,13 @@ public final class Determinantal extends Strategy {
 
   /** Returns the weight of diversity. */
   public double weight() {
-    return values.weight != null ? values.weight : objective() == Objective.ADDITIVE ? 0.1 : 1;
+    if (values.weight != null) {
+      return values.weight;
+    } else if (objective() == Objective.PRODUCT) {
+      return 1;
+    }
+    // Alternatives must each be right, and on validation sentences more weight only cost quality.
+    return choice() == Choice.LIKELIEST ? 0.001 : 0.1;
   }
 
   /** Returns the floor in nats, which is infinite when it is off. */

@@ -75,7 +75,7 @@ public enum Series {
           // The paper goes past 0.15 at k = 5 alone; with the floor, every k can.
           case ADDITIVE -> DoubleStream.concat(hundredths, DoubleStream.of(0.2, 0.3, 0.4));
           case PAPER, AUTHORS -> DoubleStream.of(0.01, 0.05, 0.1);
-          case LIKELIEST, COVERAGE -> DoubleStream.of(0, 0.01, 0.1);
+          case LIKELIEST, COVERAGE -> DoubleStream.of(0.001, 0.01, 0.1);
           case PRODUCT, OVERSAMPLE, LIKELIEST_PRODUCT, COVERAGE_PRODUCT ->
               DoubleStream.of(0.25, 0.5, 1, 2, 3, 4);
           case DIVERSE_MBR, WEIGHTED_MBR -> DoubleStream.of(0.1, 0.3, 0.5, 0.7, 1, 2);

@@ -9,11 +9,15 @@ import java.util.Map;
  * Picks k finalists so that, whichever finalist is the right translation, one of them is close to
  * it. Starting from the best, it greedily maximises
  *
- * <pre>the sum over finalists y of p(y)^FLATTENING times the picks' greatest BLEU against y</pre>
+ * <pre>the sum over finalists y of weight(y) times the picks' greatest BLEU against y</pre>
+ *
+ * where log weight(y) = FLATTENING (log p(y) + TOKEN_BONUS |y|).
  */
 public final class Coverage {
-  /** A model is too sure of its likeliest outputs. Chosen on validation sentences. */
+  // A model is too sure of its likeliest outputs, and prefers shorter ones than people write. These
+  // correct for that, and were chosen on validation sentences.
   private static final double FLATTENING = 0.5;
+  private static final double TOKEN_BONUS = 0.6; // in nats
 
   private Coverage() {}
 
@@ -59,7 +63,10 @@ public final class Coverage {
                         .toArray())
             .toList();
     SharedNgrams ngrams = new SharedNgrams(words);
-    double[] logProbs = finalists.logProbs();
+    double[] logProbs =
+        finalists.outputs().stream()
+            .mapToDouble(y -> y.logProb() + TOKEN_BONUS * y.tokens().length)
+            .toArray();
     double likeliest = Scores.kthBest(logProbs, logProbs.length, 1);
     double[] weights =
         Arrays.stream(logProbs).map(p -> Math.exp(FLATTENING * (p - likeliest))).toArray();

@@ -82,6 +82,8 @@ class HelpDefaultsTest {
         .contains(
             spell(additive.weight()) + " for additive",
             spell(product.weight()) + " for product",
+            spell(additive.withChoice(Determinantal.Choice.LIKELIEST).weight())
+                + " for additive with --choose likeliest",
             spell(Strategy.diverse().weight()) + " for diverse");
     assertThat(stated(FlagList.spec("decode").findOption("--floor")))
         .contains(

@@ -61,7 +61,7 @@ class FinalChoicesTest {
               all.outputs().stream()
                   .mapToDouble(
                       y ->
-                          Math.sqrt(Math.exp(y.logProb()))
+                          Math.sqrt(Math.exp(y.logProb() + 0.6 * y.tokens().length))
                               * picks.stream()
                                   .mapToDouble(p -> bleu(p.tokens(), y.tokens()))
                                   .max()

@@ -50,7 +50,8 @@ public final class StrategyFlags {
       names = {"-w", "--weight"},
       paramLabel = "W",
       description =
-          "The weight of diversity (default: 0.1 for additive, 1 for product, 0.5 for diverse).")
+          "The weight of diversity (default: 0.1 for additive, 1 for product, 0.5 for diverse;"
+              + " 0.001 for additive with --choose likeliest).")
   void weight(double value) {
     determinantal("--weight", d -> d.withWeight(value));
     diverse("--weight", d -> d.withWeight(value));
