@@ -1,5 +1,5 @@
 // What tests may ask of the emulator beyond CUDA's own API.
-#include "memory.h"
+#include "device.h"
 
 using namespace emulator;
 
@@ -39,14 +39,6 @@ void emulatorFailFactorsOfOrder(int order) {
 
 void emulatorCorruptCopies(int enabled) {
   call([&] { machine().corruptsCopies = enabled; });
-}
-
-// Lets tensors of CPU libtorch pass for a device's, once their owner has asked where they are.
-void emulatorAdoptTensors(int enabled) {
-  call([&] {
-    machine().adoptsWhatIsAsked = enabled;
-    disownAll();
-  });
 }
 
 }  // extern "C"

@@ -54,10 +54,9 @@ struct Machine {
   int architecture;
   size_t memoryBytes;
   unsigned long long seed;
-  std::string droppedBarrier;      // "file:line" of a __syncthreads() to leave out
-  int indefiniteOrder = 0;         // potrf finds no matrix of this order positive definite
-  bool adoptsWhatIsAsked = false;  // any address that cuPointerGetAttribute meets is the device's
-  bool corruptsCopies = false;     // copies to the host arrive with a bit flipped
+  std::string droppedBarrier;   // "file:line" of a __syncthreads() to leave out
+  int indefiniteOrder = 0;      // potrf finds no matrix of this order positive definite
+  bool corruptsCopies = false;  // copies to the host arrive with a bit flipped
   Counters counters{};
   std::string lastFault;
 };

@@ -124,7 +124,6 @@ CUresult cuPointerGetAttribute(void* value, CUpointer_attribute attribute, CUdev
   return call([&] {
     require(attribute == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL, CUDA_ERROR_NOT_SUPPORTED,
             "that attribute is not emulated");
-    if (machine().adoptsWhatIsAsked) adopt(current(), host(address));
     CUcontext context = owner(Space::kDevice, host(address), 1);
     require(context, CUDA_ERROR_INVALID_VALUE, "the address is not on a device");
     *static_cast<int*>(value) = context->ordinal;

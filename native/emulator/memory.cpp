@@ -24,7 +24,7 @@ struct Allocation {
   CUcontext context;
   Space space;
   size_t bytes;
-  char* mapping;  // null for adopted memory
+  char* mapping;
   size_t mapped;
   char* twin = nullptr;  // of a sealed allocation: the second mapping, which is always open
 };
@@ -87,8 +87,7 @@ void* allocate(CUctx_st& context, Space space, size_t bytes) {
 
 void release(CUctx_st& context, Space space, void* address) {
   auto found = allocations.find(static_cast<char*>(address));
-  require(found != allocations.end() && found->second.space == space && found->second.mapping &&
-              !found->second.twin,
+  require(found != allocations.end() && found->second.space == space && !found->second.twin,
           CUDA_ERROR_INVALID_VALUE, "freeing what was not allocated here");
   Allocation allocation = found->second;
   require(allocation.context == &context, CUDA_ERROR_INVALID_CONTEXT,
@@ -136,16 +135,6 @@ Unsealed::Unsealed(std::vector<void*> addresses) : addresses_(std::move(addresse
 
 Unsealed::~Unsealed() { protect(addresses_, PROT_NONE); }
 
-void adopt(CUctx_st& context, void* address) {
-  allocations.insert({static_cast<char*>(address), {&context, Space::kDevice, 1, nullptr, 0}});
-}
-
-void disownAll() {
-  for (auto at = allocations.begin(); at != allocations.end();) {
-    at = at->second.mapping ? std::next(at) : allocations.erase(at);
-  }
-}
-
 CUcontext owner(Space space, const void* address, size_t bytes) {
   char* start = static_cast<char*>(const_cast<void*>(address));
   auto after = allocations.upper_bound(start);
@@ -164,7 +153,7 @@ void requireDevice(CUctx_st& context, const void* address, size_t bytes, const c
 
 void checkMargins() {
   for (const auto& [start, allocation] : allocations) {
-    if (!allocation.mapping || allocation.twin) continue;
+    if (allocation.twin) continue;
     char* end = start + allocation.bytes;
     char* guard = start + roundUp(allocation.bytes, kAlignment);
     if (!intact(start - kMargin, start) || !intact(end, guard)) {

@@ -32,11 +32,6 @@ class Unsealed {
   std::vector<void*> addresses_;
 };
 
-// Has a host address count as a device's, as if another library had allocated it there.
-void adopt(CUctx_st& context, void* address);
-
-void disownAll();
-
 // The context whose allocation in this space holds the whole range, or null.
 CUcontext owner(Space space, const void* address, size_t bytes);
 

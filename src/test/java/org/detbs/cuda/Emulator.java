@@ -58,7 +58,6 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
     dropBarrier("");
     failFactorsOfOrder(0);
     call("emulatorCorruptCopies", 0);
-    call("emulatorAdoptTensors", 0);
     configure(ARCHITECTURE, MEMORY, 1);
     assertThat(counts().liveResources).as("CUDA resources alive").isEqualTo(liveBefore);
   }
@@ -86,11 +85,6 @@ public final class Emulator implements BeforeAllCallback, BeforeEachCallback, Af
   /** Changes the devices, and the order in which threads run, until the test ends. */
   public static void configure(int architecture, long memoryBytes, long seed) {
     call("emulatorConfigure", architecture, memoryBytes, seed);
-  }
-
-  /** Lets tensors of CPU libtorch pass for the device's, until the test ends. */
-  public static void adoptTensors() {
-    call("emulatorAdoptTensors", 1);
   }
 
   /** Has cuSOLVER find every matrix of this order indefinite, until the test ends. */

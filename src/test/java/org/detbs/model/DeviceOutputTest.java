@@ -11,9 +11,8 @@ import java.util.List;
 import org.detbs.Fixtures;
 import org.detbs.checkpoint.Checkpoints;
 import org.detbs.checkpoint.reader.Checkpoint;
-import org.detbs.cuda.Emulator;
 import org.detbs.cuda.Gpu;
-import org.detbs.cuda.OnEmulator;
+import org.detbs.cuda.OnDevice;
 import org.detbs.network.Transformer.Linear;
 import org.detbs.network.Weight;
 import org.detbs.search.Logits;
@@ -33,7 +32,6 @@ import org.detbs.select.DeterminantalSettings;
 import org.detbs.select.ForcedSelector;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
-import org.detbs.torch.Passes;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.AfterEach;
@@ -43,8 +41,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The model's GPU code, with tensors of CPU libtorch that the emulator takes for its own. */
-@OnEmulator
+/** The model's GPU code, on libtorch's stand-in device. */
+@OnDevice
 class DeviceOutputTest {
   private static final DeterminantalSettings SETTINGS =
       Beams.settings(DeterminantalSettings.Form.ADDITIVE, 0.1, 2);
@@ -59,7 +57,6 @@ class DeviceOutputTest {
     Torch.useThreads(1);
     read(Fixtures.MARIAN);
     gpu = new Gpu(0);
-    Emulator.adoptTensors();
   }
 
   @AfterEach
@@ -81,7 +78,7 @@ class DeviceOutputTest {
             gpu.fused(search, SETTINGS),
             gpu.dense(search, SETTINGS),
             new DeterminantalSelector(search, SETTINGS))) {
-      assertThat(run(lending(Dtype.FP32), selector))
+      assertThat(run(onDevice(Dtype.FP32), selector))
           .usingRecursiveComparison()
           .withEqualsForType((a, b) -> Math.abs(a - b) < 1e-3, Double.class)
           .isEqualTo(expected);
@@ -90,9 +87,9 @@ class DeviceOutputTest {
 
   @Test
   void takesItsNextInputFromTheDeviceAndNotFromTheHostsCopyOfThePicks() throws IOException {
-    List<Outcome> expected = run(lending(Dtype.FP32), gpu.fused(search, SETTINGS));
+    List<Outcome> expected = run(onDevice(Dtype.FP32), gpu.fused(search, SETTINGS));
     try (Model model =
-            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), lending(Dtype.FP32));
+            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), onDevice(Dtype.FP32));
         Selector selector = gpu.fused(search, SETTINGS)) {
       assertThat(Search.run(sentences(), new BlankingTokens(model), selector, search, new Meter()))
           .usingRecursiveComparison()
@@ -105,7 +102,7 @@ class DeviceOutputTest {
   void scoresAsTransformersDoes(Dtype dtype, double tolerance) throws IOException {
     List<int[]> targets = recorded.stream().map(Fixtures.Recorded::targetIds).toList();
 
-    List<Outcome> outcomes = run(lending(dtype), new ForcedSelector(search, targets));
+    List<Outcome> outcomes = run(onDevice(dtype), new ForcedSelector(search, targets));
 
     for (int i = 0; i < targets.size(); i++) {
       assertThat(outcomes.get(i).prefixes().get(0).logProbs())
@@ -117,10 +114,10 @@ class DeviceOutputTest {
   @CsvSource({"FP16, overflowed fp16", "BF16,"})
   void namesAnOverflow(Dtype dtype, String failure) throws IOException {
     Linear huge = new Linear(Weight.of(9, 2, (r, c) -> 300.0 * r), Weight.zeros(9, 1));
-    try (Script script = lending(dtype).compile();
-        OutputLayer layer = OutputLayer.load(new Loader(script, lending(dtype)), huge);
+    try (Script script = onDevice(dtype).compile();
+        OutputLayer layer = OutputLayer.load(new Loader(script, onDevice(dtype)), huge);
         OutputLayer.Buffer buffer = layer.buffer(3, 1);
-        IValue states = new Loader(script, lending(dtype)).tensor(Weight.of(1, 2, (r, c) -> 20));
+        IValue states = new Loader(script, onDevice(dtype)).tensor(Weight.of(1, 2, (r, c) -> 20));
         Selector selector = gpu.fused(search, SETTINGS)) {
       Logits logits = buffer.write(states, 1); // up to 96,000, and fp16 ends at 65,504
       Selection selection =
@@ -140,9 +137,8 @@ class DeviceOutputTest {
     search = SearchSettings.unmasked(3, checkpoint.tokens().end());
   }
 
-  private ComputeSettings lending(Dtype dtype) {
-    return new ComputeSettings(
-        "cpu", dtype, ComputeSettings.Products.PLAIN, dtype, Passes.PLAIN, gpu);
+  private ComputeSettings onDevice(Dtype dtype) {
+    return ComputeSettings.onGpu(gpu, dtype);
   }
 
   private List<Outcome> run(ComputeSettings compute, Selector selector) throws IOException {
