@@ -1,5 +1,6 @@
 package org.detbs.model;
 
+import org.detbs.torch.ComputeSettings;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.nio.DoubleBuffer;
@@ -18,8 +19,7 @@ import org.jspecify.annotations.Nullable;
  * libtorch wrote them.
  */
 final class TiledOutput implements OutputLayer {
-  // A tile's size. A smaller one would cost more in calls, and a larger one would not stay in
-  // cache.
+  // A tile's size: a smaller one would cost more in calls, and a larger one would leave the cache.
   private static final int TILE_ROWS = 640;
   private static final int TILE_TOKENS = 32 * HostLogits.BLOCK;
 
@@ -40,9 +40,10 @@ final class TiledOutput implements OutputLayer {
     int outputs = whole.weight().rows();
     Script script = loader.script();
     try (Scope scope = new Scope()) {
-      IValue tiles = scope.own(emptyTiles(loader, cap));
-      for (int first = 0; first < outputs; first += TILE_TOKENS) {
-        Linear part = whole.slice(first, Math.min(TILE_TOKENS, outputs - first));
+      int tokens = tileTokens(loader.compute(), whole.weight().columns(), cap);
+      IValue tiles = scope.own(emptyTiles(loader, tokens, cap));
+      for (int first = 0; first < outputs; first += tokens) {
+        Linear part = whole.slice(first, Math.min(tokens, outputs - first));
         try (IValue tile = tied == null ? loader.linear(part) : within(tied, first, part, loader)) {
           script.run("add_tile", tiles, tile);
         }
@@ -52,7 +53,7 @@ final class TiledOutput implements OutputLayer {
   }
 
   static TiledOutput forReadyLogits(Loader loader, int vocabularySize) {
-    return new TiledOutput(loader.script(), emptyTiles(loader, 0), vocabularySize);
+    return new TiledOutput(loader.script(), emptyTiles(loader, TILE_TOKENS, 0), vocabularySize);
   }
 
   /** Adds outputs whose logit is minus infinity, up to a multiple of {@link HostLogits#BLOCK}. */
@@ -62,8 +63,17 @@ final class TiledOutput implements OutputLayer {
         layer.weight().padded(outputs, 0), layer.bias().padded(outputs, Double.NEGATIVE_INFINITY));
   }
 
-  private static IValue emptyTiles(Loader loader, double cap) {
-    return loader.script().call("tiles", TILE_TOKENS, cap, loader.compute().productDtype());
+  /**
+   * A native product summarises logits as they leave the registers, so its tile need not fit the
+   * cache. It is then limited only by the memory that reading its weights takes.
+   */
+  private static int tileTokens(ComputeSettings compute, int width, double cap) {
+    boolean summarises = compute.products().isNative() && cap == 0;
+    return TILE_TOKENS * (summarises ? Math.max(1, Math.min(7, 3584 / width)) : 1);
+  }
+
+  private static IValue emptyTiles(Loader loader, int tokens, double cap) {
+    return loader.script().call("tiles", tokens, cap, loader.compute().productDtype());
   }
 
   /** Returns a tile whose weights lie in a tied embedding's table, from row {@code first}. */

@@ -47,6 +47,10 @@ public record ComputeSettings(
       return library;
     }
 
+    public boolean isNative() {
+ return library.equals("native");
+ }
+
     String source() {
       return Arrays.stream(scripts.split(" ", -1))
           .map(name -> Script.resource("products/" + name))

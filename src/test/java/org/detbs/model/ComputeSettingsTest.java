@@ -197,14 +197,15 @@ class ComputeSettingsTest {
   @CsvSource({"0, false", "200, false", "-200, false", "200, true", "-200, true"})
   void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature(int centre, boolean plainProducts)
       throws IOException {
-    int size = 2049; // the last tile holds one token, which is masked
+    int width = 1200; // A native tile then has 4,096 tokens, and a plain one 2,048.
+ int size = 4097; // the last tile holds one token, which is masked
     Random random = new Random(1);
     float[] logits = new float[size];
     for (int v = 0; v < size; v++) {
       logits[v] =
           v == size - 1 ? Float.NEGATIVE_INFINITY : (float) (centre + 6 * random.nextGaussian());
     }
-    var layer = new Linear(Weight.zeros(size, 4), Weight.of(size, 1, (v, column) -> logits[v]));
+    var layer = new Linear(Weight.zeros(size, width), Weight.of(size, 1, (v, column) -> logits[v]));
     ComputeSettings compute =
         plainProducts
             ? ComputeSettings.onCpu(Products.PLAIN, Dtype.FP32)
@@ -213,7 +214,7 @@ class ComputeSettingsTest {
       Loader loader = new Loader(script, compute);
       try (OutputLayer output = OutputLayer.load(loader, layer);
           OutputLayer.Buffer buffer = output.buffer(1, 0.3);
-          var states = loader.tensor(Weight.zeros(1, 4))) {
+          var states = loader.tensor(Weight.zeros(1, width))) {
         var best = buffer.write(states, 1).scan(size, new int[1][0], new int[1][0])[0];
 
         double[] tempered = Definitions.logSoftmax(logits, 0.3);
