@@ -61,7 +61,8 @@ final class ScoreCommand implements Callable<Integer> {
     left.requireApartFrom(right, "the source and the target");
     boolean json = format.isJsonl(corpus.output);
     WindowProcessor<Pairs.Pair> task = WindowProcessor.scoring(options, json);
-    Map<String, String> implied = Map.of("--format", json ? "jsonl" : "text");
+    Map<String, String> implied = SettingsRecorder.texts(options);
+    implied.put("--format", json ? "jsonl" : "text");
     try (CorpusRunner run =
             new CorpusRunner(command, console, model, corpus, List.of(left, right));
         Lines sources = left.open();

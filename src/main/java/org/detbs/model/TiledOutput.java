@@ -1,6 +1,5 @@
 package org.detbs.model;
 
-import org.detbs.torch.ComputeSettings;
 import ai.djl.pytorch.jni.IValue;
 import java.io.IOException;
 import java.nio.DoubleBuffer;
@@ -10,6 +9,7 @@ import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Logits;
 import org.detbs.search.Softmax;
+import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
 import org.jspecify.annotations.Nullable;

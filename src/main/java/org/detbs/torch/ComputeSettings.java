@@ -48,8 +48,8 @@ public record ComputeSettings(
     }
 
     public boolean isNative() {
- return library.equals("native");
- }
+      return library.equals("native");
+    }
 
     String source() {
       return Arrays.stream(scripts.split(" ", -1))

@@ -198,7 +198,7 @@ class ComputeSettingsTest {
   void tilesOfTheOutputLayerAddUpToOneSoftmaxAtAnyTemperature(int centre, boolean plainProducts)
       throws IOException {
     int width = 1200; // A native tile then has 4,096 tokens, and a plain one 2,048.
- int size = 4097; // the last tile holds one token, which is masked
+    int size = 4097; // the last tile holds one token, which is masked
     Random random = new Random(1);
     float[] logits = new float[size];
     for (int v = 0; v < size; v++) {
