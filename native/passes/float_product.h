@@ -77,8 +77,10 @@ struct FloatProduct {
   int64_t depth() const { return count; }
   const float* weights(int64_t block) const { return packed.at(block, first); }
 
+  // Without `flatten`, the compiler keeps the sums in memory instead of registers.
   template <int Rows>
-  __attribute__((noinline)) void sum(Place place, TileRow* tile, Lookahead& lookahead) const {
+  __attribute__((noinline, flatten)) void sum(Place place, TileRow* tile,
+                                              Lookahead& lookahead) const {
     const float* inputs = x.at(place.row, first);
     const int64_t stride = x.stride(0);
     const float* own = weights(place.block) + place.column;

@@ -116,7 +116,8 @@ struct IntegerProduct {
   }
 
   template <int Rows>
-  __attribute__((noinline)) void sum(Place place, TileRow* tile, Lookahead& lookahead) const {
+  __attribute__((noinline, flatten)) void sum(Place place, TileRow* tile,
+                                              Lookahead& lookahead) const {
     const uint8_t* inputs = bytes.at(place.row);
     const int64_t stride = bytes.stride(0);
     const uint8_t* own = weights(place.block) + place.column * 4;

@@ -25,15 +25,19 @@ struct alignas(kLine) TileRow {
   float sums[kBlock];
 };
 
-// Fetches the next block of weights from memory, a little at each step of the work on this one.
+// Fetches the weights that are needed next from memory, a little at each step of the work.
 class Lookahead {
  public:
   Lookahead(const void* next, int64_t bytes, int64_t steps)
-      : at_(reinterpret_cast<uintptr_t>(next)), stride_(least(kLine, ceiling(bytes, steps))) {}
+      : at_(reinterpret_cast<uintptr_t>(next)), stride_(ceiling(bytes, steps)) {}
 
   void step() {
-    __builtin_prefetch(reinterpret_cast<const void*>(at_), 0, 2);
-    at_ += stride_;
+    const uintptr_t end = at_ + stride_;
+    do {
+      __builtin_prefetch(reinterpret_cast<const void*>(at_), 0, 2);
+      at_ += kLine;
+    } while (at_ < end);
+    at_ = end;
   }
 
  private:
@@ -58,6 +62,7 @@ template <class Product, class Finish>
 void for_each_tile(const Product& product, Finish finish) {
   constexpr int kRows = Product::kRows;
   constexpr int64_t kBandBytes = 384 << 10;
+  constexpr int64_t kStreamAhead = 16 << 10;
   const int64_t rows = product.rows();
   const int64_t blocks = product.blocks();
   if (rows == 0) return;
@@ -68,7 +73,11 @@ void for_each_tile(const Product& product, Finish finish) {
     const int64_t block = task % blocks;
     const int64_t start = task / blocks * band;
     const int64_t end = least(rows, start + band);
-    Lookahead next(product.weights((block + 1) % blocks), product.depth() * 4 * kBlock, steps);
+    // A single tile reads each weight once, so it streams them. More tiles fetch the next block.
+    const void* ahead = rows <= kRows
+                            ? reinterpret_cast<const char*>(product.weights(block)) + kStreamAhead
+                            : static_cast<const void*>(product.weights((block + 1) % blocks));
+    Lookahead next(ahead, product.depth() * 4 * kBlock, steps);
     TileRow tile[kRows];
     for (int64_t row = start; row < end; row += kRows) {
       sum_tile<kRows>(product, row, end - row, block, tile, next);

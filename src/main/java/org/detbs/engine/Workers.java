@@ -21,6 +21,12 @@ import java.util.function.IntConsumer;
  */
 final class Workers implements AutoCloseable {
   private final ExecutorService pool;
+
+  // Runs each batch that has all the cores. OpenMP keeps a team of threads for every thread that
+  // has
+  // used one, and once those outnumber the cores it puts them to sleep between any two operators.
+  private final ExecutorService wholeMachine;
+
   private final Semaphore cores;
   private final int threads;
   private final int lanes;
@@ -36,14 +42,8 @@ final class Workers implements AutoCloseable {
     this.lanes = lanes;
     this.useThreads = useThreads;
     cores = new Semaphore(threads, true);
-    pool =
-        Executors.newFixedThreadPool(
-            lanes,
-            task -> {
-              Thread thread = new Thread(task, "detbs-worker");
-              thread.setDaemon(true);
-              return thread;
-            });
+    pool = daemons(lanes);
+    wholeMachine = lanes == 1 ? pool : daemons(1);
     try {
       Runtime.getRuntime().addShutdownHook(onExit);
     } catch (IllegalStateException e) {
@@ -71,7 +71,7 @@ final class Workers implements AutoCloseable {
         Task task = new Task(() -> run(batch, each), leave);
         futures.add(task);
         open.incrementAndGet();
-        pool.execute(task);
+        (each == threads ? wholeMachine : pool).execute(task);
       }
     } catch (RejectedExecutionException e) {
       leave.run();
@@ -103,14 +103,17 @@ final class Workers implements AutoCloseable {
   }
 
   private void stop() {
-    for (Runnable waiting : pool.shutdownNow()) {
+    List<Runnable> queued = new ArrayList<>(pool.shutdownNow());
+    queued.addAll(wholeMachine.shutdownNow());
+    for (Runnable waiting : queued) {
       ((Task) waiting).cancel(false);
       waiting.run();
     }
     boolean interrupted = false;
-    while (!pool.isTerminated()) {
+    while (!pool.isTerminated() || !wholeMachine.isTerminated()) {
       try {
         pool.awaitTermination(1, TimeUnit.MINUTES);
+        wholeMachine.awaitTermination(1, TimeUnit.MINUTES);
       } catch (InterruptedException e) {
         interrupted = true;
       }
@@ -118,6 +121,16 @@ final class Workers implements AutoCloseable {
     if (interrupted) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private static ExecutorService daemons(int count) {
+    return Executors.newFixedThreadPool(
+        count,
+        task -> {
+          Thread thread = new Thread(task, "detbs-worker");
+          thread.setDaemon(true);
+          return thread;
+        });
   }
 
   static IllegalStateException closed() {
