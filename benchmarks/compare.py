@@ -45,6 +45,10 @@ def best_layout(peer: str, cell: Cell, host: Host) -> Layout:
         return Layout(**json.loads(file.read_text())["best"])
     on_cpu = host.device == "cpu"
     sizes = [160, 320, 640] if on_cpu else [640, 2560, 10240]
+    if cell.prompt:  # The peers copy the prompt's keys and values for each hypothesis.
+        sizes = [size // 8 for size in sizes]
+    if peer == "transformers":  # Trying it would take longer than all the rest.
+        return Layout(sizes[1], 1)
     lanes = [n for n in (1, 2, 4, 8, 16, 32, 64) if n < host.threads] + [host.threads]
     if peer != PEER or not on_cpu:
         lanes = [1]

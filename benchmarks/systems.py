@@ -40,6 +40,8 @@ AVX2 = [
 def warm_up_count(cell: Cell) -> int:
     if cell.model.name == "demo":
         return min(cell.count, 10000 // cell.k)
+    if cell.prompt:
+        return 2
     return min(cell.count, 40 // cell.k if cell.length else 40)
 
 
