@@ -45,10 +45,11 @@ class EveryFamilyOnDeviceTest {
 
   /**
    * How far a token's log-probability may be from the CPU's. fp16 keeps 11 bits and bf16 keeps 8,
-   * so a logit of 16 to 32 alone is rounded by up to 0.008 or 0.06; the layers add some more.
+   * so a logit of 16 to 32 alone is rounded by up to 0.008 or 0.06; the layers add more, most of
+   * all to a few tokens of a random model. In fp16 this is the limit that `detbs check` uses.
    */
   private static final Map<Precision, Double> TOLERANCE =
-      Map.of(Precision.FP32, 1e-3, Precision.FP16, 0.06, Precision.BF16, 0.5);
+      Map.of(Precision.FP32, 1e-3, Precision.FP16, 0.1, Precision.BF16, 0.5);
 
   /** A selector sees only logits, so the models take turns to try the others in each precision. */
   static Stream<Arguments> fixtures() {
