@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import os
 import subprocess
 import time
 from collections.abc import Callable
@@ -50,17 +51,18 @@ class Gauge:
 
     def __init__(self, loop: Callable[[], int], threads: int) -> None:
         self.loop = loop
-        self.threads = threads
+        self.cores = sorted(os.sched_getaffinity(0))[:threads]
         self.pool = ThreadPoolExecutor(threads)
         self.rates: list[float] = []
 
     def sample(self) -> None:
-        def count(_: int) -> int:
-            done = 0
-            while time.perf_counter() - start < SAMPLE_SECONDS:
+        def rate(core: int) -> float:
+            # In so short a time, the system might leave two of the threads on one core.
+            os.sched_setaffinity(0, {core})
+            self.loop()  # untimed, while the other threads start and the last program stops
+            done, start = 0, time.perf_counter()
+            while (seconds := time.perf_counter() - start) < SAMPLE_SECONDS:
                 done += self.loop()
-            return done
+            return done / seconds
 
-        start = time.perf_counter()
-        total = sum(self.pool.map(count, range(self.threads)))
-        self.rates.append(total / (time.perf_counter() - start))
+        self.rates.append(sum(self.pool.map(rate, self.cores)))
