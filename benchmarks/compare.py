@@ -40,7 +40,9 @@ def best_layout(peer: str, cell: Cell, host: Host) -> Layout:
     """Tries a peer's thread layouts and then its batch sizes, on cells with k=10."""
     if cell.count == 1:
         return Layout(cell.k, 1)
-    file = host.scratch / f"layout-{peer}-{cell.model.name}-{cell.precision}-{host.device}.json"
+    # A language model's trials are slow, so its precisions share those of the first.
+    kind = cell.model.name if cell.prompt else f"{cell.model.name}-{cell.precision}"
+    file = host.scratch / f"layout-{peer}-{kind}-{host.device}.json"
     if file.exists():
         return Layout(**json.loads(file.read_text())["best"])
     on_cpu = host.device == "cpu"

@@ -123,7 +123,8 @@ def trained_cells(workload: str, given: Inputs) -> list[Cell]:
         text = given.data / "ntrex/newstest2019.en"
         return [Cell(workload, model, text, 200, None, 10, "fp32", (OURS, "marian"))]
     text = given.data / "ntrex/newstest2019.de"
-    cell = Cell(workload, model, text, 64, 24, 5, "fp32", (OURS, PEER), prompt=few_shot_prompt())
+    count = min(64, given.rows // 10)
+    cell = Cell(workload, model, text, count, 24, 5, "fp32", (OURS, PEER), prompt=few_shot_prompt())
     if workload == "language-base":  # transformers computes the whole prompt for each hypothesis
         return [replace(cell, count=8, k=k, systems=(OURS, "transformers")) for k in (5, 10)]
     return [replace(cell, k=k, precision=p) for p in given.precisions for k in (5, 10)]
