@@ -57,6 +57,7 @@ def main() -> None:
     sentence = folder / "sentence.txt"
     sentence.write_text("Guten Morgen.\n")
     model = ["-m", str(folder), "--precision", "int8", "--prompt", "German: {source} English:"]
+    model += ["--min-length", "0"]  # Most of its tokens have no text, so outputs may be blank.
 
     met = True
     for origin in ["the disk"] * evict(weights) + ["the page cache"]:

@@ -57,7 +57,8 @@ def comparisons(cells: Cells) -> str:
     rows = []
     for (precision, k), systems in cells.items():
         (_, ours), *others = systems.items()
-        shares = [r["operations"] / r["seconds"] / r["limit"] for r in ours if "limit" in r]
+        gauged = [run for run in ours if "limit" in run]
+        shares = [run["operations"] / run["seconds"] / run["limit"] for run in gauged]
         selection = [r["selectionShare"] for r in ours if "selectionShare" in r]
         for name, other in others:
             counts = [run.get("modelRows") for run in (ours[0], other[0])]
@@ -70,7 +71,7 @@ def comparisons(cells: Cells) -> str:
                     figure_of(other),
                     ratio(ours, other),
                     " / ".join(f"{count:,}" for count in counts if count),
-                    f"{median(shares):.0%} of {ours[0]['limit'] / 1e9:.0f} G" if shares else "",
+                    f"{median(shares):.0%} of {gauged[0]['limit'] / 1e9:.0f} G" if shares else "",
                     f"{median(selection):.1%}" if selection else "",
                     peak(ours),
                 ]
