@@ -1,6 +1,7 @@
 // Activation functions, on one vector.
 #pragma once
 
+#include "exp.h"
 #include "lanes.h"
 
 namespace passes {
@@ -22,17 +23,12 @@ inline Floats normal_below(Floats z) {
   return z < 0 ? tail : 1 - tail;
 }
 
-// The activations that a matrix product applies to its result. It leaves GELU to libtorch.
 inline Floats activated(Floats z, int64_t activation) {
   if (activation == kRelu) return larger(Floats{}, z);
   if (activation == kSwish) return z / (1 + exp(smaller(all(80), -z)));
-  return z;
-}
-
-inline Floats any_activated(Floats z, int64_t activation) {
   if (activation == kGelu) return z * normal_below(z);
   if (activation == kGeluTanh) return z * sigmoid(1.59576912f * (z + 0.044715f * z * z * z));
-  return activated(z, activation);
+  return z;
 }
 
 }  // namespace passes

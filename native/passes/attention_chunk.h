@@ -1,7 +1,8 @@
-// The arithmetic of attention: one query and a vector of keys at a time, with an online softmax.
+// The arithmetic of attention: one query and a chunk of keys at a time, with an online softmax.
 #pragma once
 
 #include "activation.h"
+#include "halves.h"
 #include "lanes.h"
 #include "tensor.h"
 
@@ -32,9 +33,10 @@ struct Softmax {
   Floats total;  // the sum of exp(score - top)
 };
 
+template <class T>
 struct KeyValue {
-  const float* key;
-  const float* value;
+  const T* key;
+  const T* value;
 };
 
 inline Floats biases_of(const Query& query, int64_t start, int64_t reach) {
@@ -46,39 +48,62 @@ inline Floats biases_of(const Query& query, int64_t start, int64_t reach) {
   return load(biases);
 }
 
-// Adds up to kLanes keys from `start` to a query's result, and rescales the earlier sum if the
-// maximum rises. `locate(j)` finds key j.
+constexpr int kGroup = 4;  // keys, or vectors of a value, that are worked on together
+
+// Returns the scores of up to kLanes keys from `start`, and minus infinity past the last key.
 template <class Locate>
-__attribute__((always_inline)) inline void attend_chunk(const Query& query, Softmax& softmax,
-                                                        int64_t start, Locate locate, int64_t size,
-                                                        const Scoring& scoring) {
-  constexpr int kGroup = 4;  // keys, or vectors of a value, that are worked on together
+Floats scores_of(const Query& query, int64_t start, Locate locate, int64_t size,
+                 const Scoring& scoring) {
   const int64_t left = query.end - start;
-  const bool fresh = start == query.first;
-  Floats dots[kLanes];
-#pragma GCC unroll 16
-  for (int j = 0; j < kLanes; j++) {
-    dots[j] = Floats{};
-    if (j / kGroup * kGroup >= left) continue;
-    const float* key = locate(least(start + j, query.end - 1)).key;
-#pragma GCC unroll 8
+  Floats dots[kLanes] = {};
+  unrolled<kLanes / kGroup, 1>([&](int group, int) {
+    const int first = group * kGroup;
+    if (first >= left) return;
+    decltype(locate(0).key) keys[kGroup];
+    unrolled<1, kGroup>(
+        [&](int, int j) { keys[j] = locate(least(start + first + j, query.end - 1)).key; });
+#pragma GCC unroll 4
     for (int64_t i = 0; i < size; i += kLanes) {
-      dots[j] += load(query.vector + i, size - i) * load(key + i, size - i);
+      const Floats own = load(query.vector + i, size - i);
+      unrolled<1, kGroup>(
+          [&](int, int j) { dots[first + j] += own * load(keys[j] + i, size - i); });
     }
-  }
+  });
   Floats scores = across_each(dots, plus) * scoring.scale;
   if (__builtin_expect(scoring.cap != 0, 0)) scores = capped(scores, scoring.cap);
-  if (__builtin_expect(query.bias != nullptr, 0))
+  if (__builtin_expect(query.bias != nullptr, 0)) {
     scores += biases_of(query, start, scoring.reach());
-  scores = only(scores, left, -kInfinity);
-  const Floats higher = larger(softmax.top, across(scores, larger));
-  const Floats kept = fresh ? Floats{} : exp(softmax.top - higher);
-  const Floats shares = only(exp(scores - higher), left, 0);
-  softmax = {higher, softmax.total * kept + across(shares, plus)};
+  }
+  return only(scores, left, -kInfinity);
+}
 
-  float weights[kLanes];
-  store(weights, shares);
-  const Floats last = left > kLanes ? all(1) : 1 / softmax.total;
+// Adds up to Chunk keys from `start` to a query's result, and rescales the earlier sum if the
+// maximum rises. `locate(j)` finds key j, and `meanwhile()` is called for each vector of keys.
+template <int Chunk, class Locate, class Meanwhile>
+void attend_chunk(const Query& query, Softmax& softmax, int64_t start, Locate locate, int64_t size,
+                  const Scoring& scoring, Meanwhile meanwhile) {
+  const int64_t count = least(query.end - start, Chunk);
+  const bool fresh = start == query.first;
+  float weights[Chunk];
+  Floats higher = softmax.top;
+#pragma GCC unroll 1
+  for (int64_t j = 0; j < count; j += kLanes) {
+    meanwhile();
+    const Floats scores = scores_of(query, start + j, locate, size, scoring);
+    store(weights + j, scores);
+    higher = larger(higher, scores);
+  }
+  higher = across(higher, larger);
+  const Floats kept = fresh ? Floats{} : exp(softmax.top - higher);
+  Floats total = {};
+  for (int64_t j = 0; j < count; j += kLanes) {
+    const Floats shares = only(exp(load(weights + j) - higher), count - j, 0);
+    store(weights + j, shares);
+    total += shares;
+  }
+  softmax = {higher, softmax.total * kept + across(total, plus)};
+
+  const Floats last = start + count < query.end ? all(1) : 1 / softmax.total;
   for (int64_t first = 0; first < size; first += kGroup * kLanes) {
     Floats sums[kGroup] = {};
     auto each_vector = [&](auto body) {
@@ -87,8 +112,8 @@ __attribute__((always_inline)) inline void attend_chunk(const Query& query, Soft
         if (first + v * kLanes < size) body(sums[v], first + v * kLanes);
       }
     };
-    for (int64_t j = 0, end = least(left, kLanes); j < end; j++) {
-      const float* own = locate(start + j).value;
+    for (int64_t j = 0; j < count; j++) {
+      const auto* own = locate(start + j).value;
       each_vector([&](Floats& sum, int64_t i) { sum += weights[j] * load(own + i, size - i); });
     }
     each_vector([&](Floats& sum, int64_t i) {

@@ -1,6 +1,7 @@
-// Instructions that add several products to each lane of a sum. Only some processors have them, so
-// they are written as assembly: the compiler then uses them nowhere else, and one library serves
-// processors with and without them. native/check-emulated builds them from portable code instead.
+// Instructions that add products to each lane of a sum. Only some processors have those for bytes
+// and for bf16, so they are written as assembly: the compiler then uses them nowhere else, and one
+// library serves processors with and without them. native/check-emulated builds them from portable
+// code instead.
 #pragma once
 
 #include "lanes.h"
@@ -10,6 +11,12 @@
 #endif
 
 namespace passes {
+
+// As assembly, a sum stays in its register; the compiler would move sums about and spill one.
+inline Floats add_product(Floats sum, Floats a, Floats b) {
+  asm("vfmadd231ps %2, %1, %0" : "+v"(sum) : "v"(a), "v"(b));
+  return sum;
+}
 
 // VNNI: adds to each lane the products of its four unsigned bytes in a and signed bytes in b.
 inline Ints add_dot_of_bytes(Ints sum, Ints a, Ints b) {

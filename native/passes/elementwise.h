@@ -4,15 +4,16 @@
 #include "activation.h"
 #include "lanes.h"
 #include "tensor.h"
+#include "threads.h"
 
 namespace passes {
 
 // Rotary positions. A row of `turns` holds n cosines and then n sines. In each head of 2n values of
 // y's row, values i and i + n are rotated by angle i.
-inline bool rotate(Matrix y, Matrix turns) {
+inline Outcome rotate(Matrix y, Matrix turns) {
   const int64_t half = turns.size(1) / 2;
   if (half == 0 || !turns.has_shape(y.size(0), 2 * half) || y.size(1) % (2 * half) != 0) {
-    return false;
+    return kUnfit;
   }
   for_each(y.size(0), [&](int64_t row) {
     for (int64_t head = 0; head < y.size(1); head += 2 * half) {
@@ -28,29 +29,29 @@ inline bool rotate(Matrix y, Matrix turns) {
       }
     }
   });
-  return true;
+  return kDone;
 }
 
 // A gated feed-forward layer: the activation of the first half of each row, times the second half.
-inline bool gate(Matrix y, int64_t activation, Matrix out) {
+inline Outcome gate(Matrix y, int64_t activation, Matrix out) {
   const int64_t width = out.size(1);
-  if (!y.has_shape(out.size(0), 2 * width)) return false;
+  if (!y.has_shape(out.size(0), 2 * width)) return kUnfit;
   for_each(out.size(0), [&](int64_t row) {
     const float* own = y.at(row);
     float* to = out.at(row);
     for (int64_t i = 0; i < width; i += kLanes) {
-      const Floats opening = any_activated(load(own + i, width - i), activation);
+      const Floats opening = activated(load(own + i, width - i), activation);
       store(to + i, opening * load(own + width + i, width - i), width - i);
     }
   });
-  return true;
+  return kDone;
 }
 
 // One step of an SSRU. A row of y holds the inputs and then the forget gates, before the sigmoid.
 // Updates the cells, and writes their ReLU.
-inline bool recur(Matrix y, Matrix cells, Matrix out) {
+inline Outcome recur(Matrix y, Matrix cells, Matrix out) {
   const int64_t width = cells.size(1);
-  if (!y.has_shape(cells.size(0), 2 * width) || !out.has_shape(cells.size(0), width)) return false;
+  if (!y.has_shape(cells.size(0), 2 * width) || !out.has_shape(cells.size(0), width)) return kUnfit;
   for_each(cells.size(0), [&](int64_t row) {
     for (int64_t i = 0; i < width; i += kLanes) {
       const int64_t left = width - i;
@@ -61,20 +62,20 @@ inline bool recur(Matrix y, Matrix cells, Matrix out) {
       store(out.at(row, i), activated(cell, kRelu), left);
     }
   });
-  return true;
+  return kDone;
 }
 
 // Replaces each logit by cap * tanh(logit / cap). Minus infinity marks a removed token, and stays.
-inline bool cap_logits(Matrix logits, double cap) {
-  const int64_t width = logits.size(1);
-  for_each(logits.size(0), [&](int64_t row) {
-    float* own = logits.at(row);
-    for (int64_t i = 0; i < width; i += kLanes) {
-      const Floats z = load(own + i, width - i);
-      store(own + i, z == -kInfinity ? z : capped(z, static_cast<float>(cap)), width - i);
-    }
+inline void cap_row(float* logits, int64_t width, double cap) {
+  for_vectors(width, [&](int64_t i, int64_t count) {
+    const Floats z = load(logits + i, count);
+    store(logits + i, z == -kInfinity ? z : capped(z, static_cast<float>(cap)), count);
   });
-  return true;
+}
+
+inline Outcome cap_logits(Matrix logits, double cap) {
+  for_each(logits.size(0), [&](int64_t row) { cap_row(logits.at(row), logits.size(1), cap); });
+  return kDone;
 }
 
 }  // namespace passes

@@ -3,16 +3,17 @@
 
 #include "lanes.h"
 #include "tensor.h"
+#include "threads.h"
 
 namespace passes {
 
 // Multiplies each whole group of 64 values by the orthonormal Hadamard matrix, and copies the rest
 // of the row. `out` may be x.
-inline bool hadamard(Matrix x, Matrix out) {
+inline Outcome hadamard(Matrix x, Matrix out) {
   constexpr int kGroupSize = 64;
   constexpr int kEach = kGroupSize / kLanes;
   const int64_t width = x.size(1);
-  if (!out.has_shape(x.size(0), width)) return false;
+  if (!out.has_shape(x.size(0), width)) return kUnfit;
   for_each(x.size(0), [&](int64_t row) {
     const float* from = x.at(row);
     float* to = out.at(row);
@@ -41,7 +42,7 @@ inline bool hadamard(Matrix x, Matrix out) {
     }
     for (; i < width; i += kLanes) store(to + i, load(from + i, width - i), width - i);
   });
-  return true;
+  return kDone;
 }
 
 }  // namespace passes

@@ -4,6 +4,7 @@
 #include <immintrin.h>
 
 #include <cstdint>
+#include <utility>
 
 namespace passes {
 
@@ -16,16 +17,44 @@ constexpr int kLanes = 8;
 using Floats = float __attribute__((vector_size(4 * kLanes)));
 using Ints = int32_t __attribute__((vector_size(4 * kLanes)));
 
+constexpr int kLine = 64;  // bytes of a cache line
+constexpr int kLineFloats = kLine / sizeof(float);
+
 constexpr float kInfinity = __builtin_inff();
+constexpr int32_t kExponentBits = 0x7f800000;
 
 constexpr int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
 constexpr int64_t ceiling(int64_t count, int64_t unit) { return (count + unit - 1) / unit; }
 
-// Runs body(i, j) with no loop left, so that the arrays that it indexes can live in registers.
+template <int Inner, class Body, int... I>
+__attribute__((always_inline)) inline void for_pairs(Body body, std::integer_sequence<int, I...>) {
+  (body(I / Inner, I % Inner), ...);
+}
+
+// Runs body(i, j) with no loop, so that the arrays that it indexes can live in registers.
 template <int Outer, int Inner, class Body>
-__attribute__((always_inline)) inline void unrolled(Body body) {
-#pragma GCC unroll 32
-  for (int i = 0; i < Outer * Inner; i++) body(i / Inner, i % Inner);
+__attribute__((always_inline, flatten)) inline void unrolled(Body body) {
+  for_pairs<Inner>(body, std::make_integer_sequence<int, Outer * Inner>());
+}
+
+// Returns x from a register, where the compiler cannot see what it is made of.
+template <class T>
+__attribute__((always_inline)) inline T pinned(T x) {
+  if constexpr (sizeof x == sizeof(Floats)) {
+    asm volatile("" : "+v"(x));
+  } else {
+    asm("" : "+r"(x));
+  }
+  return x;
+}
+
+// Runs body(i, count) for each vector of a row. Only the last has fewer values than lanes, and
+// needs a mask.
+template <class Body>
+__attribute__((always_inline)) inline void for_vectors(int64_t width, Body body) {
+  int64_t i = 0;
+  for (; i + kLanes <= width; i += kLanes) body(i, kLanes);
+  if (i < width) body(i, width - i);
 }
 
 // A load or a store touches only the first `count` floats, if those are fewer than the lanes.
@@ -80,17 +109,11 @@ inline Ints dot_bytes(Ints a, Ints b, Ints c, Ints d) {
 
 inline Floats all(float x) { return x - Floats{}; }
 
-inline Ints load_words(const uint8_t* from) {
-  Ints words;
-  __builtin_memcpy(&words, from, sizeof words);
-  return words;
-}
-
-// Returns the same four bytes in every lane.
-inline Ints all_words(const uint8_t* from) {
+// Returns the same four bytes in every lane. They need not be a number.
+inline Floats all_words(const float* from) {
   int32_t word;
   __builtin_memcpy(&word, from, sizeof word);
-  return word + Ints{};
+  return (Floats)(word + Ints{});
 }
 
 // Returns x in the first `count` lanes, and `rest` in the others.
@@ -141,17 +164,5 @@ inline void transpose(Floats (&x)[kLanes]) {
 
 // A float below 2^22 that has this added is rounded, and its low bits hold the integer.
 constexpr float kRounder = 0x1.8p23f;
-
-// e^x = 2^n 2^f, with a minimax polynomial for the fraction f: within 3e-7 + 2e-8 |x| for x from
-// -80 to 88. Lower x counts as -80, which keeps clear of the slow subnormal numbers. NaN stays NaN.
-inline Floats exp(Floats x) {
-  constexpr float kLog2E = 1.44269504f;
-  x = larger(all(-80), x);
-  Floats biased = x * kLog2E + (kRounder + 127);  // Its low bits are the exponent field of 2^n.
-  Floats f = x * kLog2E - (biased - (kRounder + 127));
-  Floats series = 0.0555073374f + f * (0.0096715127f + f * 0.00132647273f);
-  series = 1 + f * (0.693146978f + f * (0.240222421f + f * series));
-  return series * (Floats)((Ints)biased << 23);
-}
 
 }  // namespace passes

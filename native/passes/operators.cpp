@@ -5,13 +5,16 @@
 #include <utility>
 
 #include "attention.h"
+#include "cache.h"
 #include "elementwise.h"
-#include "float_product.h"
+#include "float_forms.h"
 #include "hadamard.h"
-#include "integer_product.h"
+#include "integer_forms.h"
 #include "integers.h"
 #include "logits.h"
 #include "norm.h"
+#include "output.h"
+#include "products.h"
 
 extern "C" {
 using Boxed = void (*)(uint64_t* stack, uint64_t arguments, uint64_t results);
@@ -49,39 +52,61 @@ struct Argument<Tensor<T, Dimensions>> {
   }
 };
 
-// A pass returns false, having written nothing, if its tensors do not fit each other.
 template <class... Types, std::size_t... Places>
-void call(bool (*pass)(Types...), const uint64_t* stack, std::index_sequence<Places...>) {
-  bool done =
-      (Argument<Types>::valid(stack[Places]) && ...) && pass(Argument<Types>::of(stack[Places])...);
+bool takes(Outcome (*)(Types...), const uint64_t* stack, std::index_sequence<Places...>) {
+  return (Argument<Types>::valid(stack[Places]) && ...);
+}
+
+template <class... Types, std::size_t... Places>
+void call(Outcome (*pass)(Types...), const uint64_t* stack, std::index_sequence<Places...> places) {
+  const Outcome outcome =
+      takes(pass, stack, places) ? pass(Argument<Types>::of(stack[Places])...) : kUnfit;
   (Argument<Types>::release(stack[Places]), ...);
-  aoti_torch_check(done, "call", __FILE__, __LINE__, "a native pass got tensors that do not fit");
+  aoti_torch_check(outcome == kDone, "call", __FILE__, __LINE__,
+                   outcome == kNoMemory ? "a native pass ran out of memory"
+                                        : "a native pass got tensors that do not fit");
 }
 
 template <class... Types>
-constexpr auto places_of(bool (*)(Types...)) {
+constexpr auto places_of(Outcome (*)(Types...)) {
   return std::index_sequence_for<Types...>();
 }
 
-template <auto Pass>
+// Calls the first of these passes that takes the tensors' types.
+template <auto Pass, auto... Others>
 void boxed(uint64_t* stack, uint64_t, uint64_t) {
+  if constexpr (sizeof...(Others) > 0) {
+    if (!takes(Pass, stack, places_of(Pass))) return boxed<Others...>(stack, 0, 0);
+  }
   call(Pass, stack, places_of(Pass));
 }
 
-#define NAMED(name, pass, arguments)                             \
-  aoti_torch_library_def(schemas, name "(" arguments ") -> ()"); \
-  aoti_torch_library_impl(functions, name, boxed<pass>)
+template <class Form>
+void boxed_depth(uint64_t* stack, uint64_t, uint64_t) {
+  Argument<Matrix>::release(stack[1]);
+  stack[0] = Form::depth(stack[0]);
+}
+
+#define DEFINE(name, signature, function)          \
+  aoti_torch_library_def(schemas, name signature); \
+  aoti_torch_library_impl(functions, name, function)
+#define NAMED(name, pass, arguments) DEFINE(name, "(" arguments ") -> ()", boxed<pass>)
 #define OPERATOR(pass, arguments) NAMED(#pass, pass, arguments)
 
-// A product's operators have a second form, for the instructions in dots.h.
-#define BOTH(pass, arguments)           \
-  NAMED(#pass, pass<false>, arguments); \
-  NAMED(#pass "_by_dots", pass<true>, arguments)
+#define WITH_CACHE(pass, arguments) \
+  DEFINE(#pass, "(" arguments ") -> ()", (boxed<pass<float>, pass<Half>>))
+
+// The operators of one form of product. The tensor of the first only picks the device.
+#define FORM(name, Form)                                                                   \
+  DEFINE("depth_" name, "(int inputs, Tensor like) -> int", boxed_depth<Form>);            \
+  NAMED("pack_" name, pack<Form>, "Tensor weight, Tensor(a!) packed, Tensor(b!) columns"); \
+  NAMED("multiply_" name, multiply<Form>, PRODUCT "int activation, Tensor(a!) y");         \
+  NAMED("logits_" name, write_logits<Form>,                                                \
+        PRODUCT "float cap, float t, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums")
 
 #define ROWS "Tensor places, Tensor positions, "
 #define NORM "Tensor gain, Tensor bias, float epsilon, int centred"
-#define INTEGERS "Tensor bytes, Tensor scales, Tensor packed, Tensor columns, "
-#define LOGITS "Tensor(a!) scratch, Tensor(b!) logits, Tensor(c!) tops, Tensor(d!) sums, float t"
+#define PRODUCT "Tensor x, Tensor packed, Tensor columns, "
 
 __attribute__((constructor)) void register_operators() {
   void* schemas = nullptr;
@@ -90,12 +115,13 @@ __attribute__((constructor)) void register_operators() {
       aoti_torch_library_init_impl(NAMESPACE, "CPU", __FILE__, __LINE__, &functions) != 0) {
     return;  // An earlier copy of this library has the namespace.
   }
-  OPERATOR(attend_source, "Tensor q, Tensor source, " ROWS
-                          "Tensor lengths, float scale, float cap, Tensor bias, Tensor(a!) out");
-  OPERATOR(attend_past, "Tensor q, Tensor cache, Tensor shared, int shared_count, " ROWS
-                        "Tensor ancestors, float scale, float cap, int window, Tensor bias, "
-                        "Tensor(a!) out");
-  OPERATOR(append, "Tensor(a!) cache, Tensor places, Tensor slots, Tensor fresh");
+  WITH_CACHE(attend_source, "Tensor q, Tensor source, " ROWS
+                            "Tensor lengths, float scale, float cap, Tensor bias, Tensor(a!) out");
+  WITH_CACHE(attend_past,
+             "Tensor q, Tensor cache, Tensor shared, int shared_count, " ROWS
+             "Tensor ancestors, int span, float scale, float cap, int window, Tensor bias, "
+             "Tensor(a!) out");
+  WITH_CACHE(append, "Tensor(a!) cache, Tensor places, Tensor slots, Tensor fresh");
   OPERATOR(norm, "Tensor x, " NORM ", Tensor(a!) out");
   OPERATOR(add_norm, "Tensor(a!) y, Tensor x, " NORM);
   OPERATOR(rotate, "Tensor(a!) y, Tensor turns");
@@ -107,13 +133,11 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");
 
-  OPERATOR(round_to_pairs, "Tensor x, Tensor(a!) pairs");
-  OPERATOR(pack_floats, "Tensor weight, Tensor(a!) packed");
-  BOTH(multiply_floats, "Tensor x, Tensor packed, Tensor bias, int activation, Tensor(a!) y");
-  BOTH(float_logits, "Tensor x, Tensor packed, Tensor bias, " LOGITS);
-  BOTH(pack_integers, "Tensor weight, Tensor(a!) packed, Tensor(b!) columns");
-  BOTH(multiply_integers, INTEGERS "int activation, Tensor(a!) y");
-  BOTH(integer_logits, INTEGERS LOGITS);
+  FORM("fp32", Fp32);
+  FORM("winograd", Winograd);
+  FORM("bf16", Bf16);
+  FORM("int8", Int8<false>);
+  FORM("vnni", Int8<true>);
 }
 
 }  // namespace

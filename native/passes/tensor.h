@@ -21,6 +21,8 @@ template <>
 inline constexpr int32_t kDtype<int64_t> = 4;
 template <>
 inline constexpr int32_t kDtype<float> = 6;
+template <>
+inline constexpr int32_t kDtype<double> = 7;
 
 // Borrows a tensor. Nothing else may be called unless it is valid.
 template <class T, int Dimensions>
@@ -58,25 +60,22 @@ class Tensor {
   bool valid_;
 };
 
+// How a pass ended. One whose tensors do not fit each other has written nothing.
+enum Outcome { kDone, kUnfit, kNoMemory };
+
 constexpr int64_t kBlock = 64;  // columns: HostLogits.BLOCK, and the unit of packed weights
 
 using Vector = Tensor<float, 1>;
 using Matrix = Tensor<float, 2>;
 using Indices = Tensor<int64_t, 1>;
-using KeysValues = Tensor<float, 4>;  // [sentences, 2 * heads, keys, size]
+template <class T>
+using KeysValues = Tensor<T, 4>;  // [sentences, 2 * heads, keys, size]
 
 inline bool all_within(const int64_t* values, int64_t count, int64_t lowest, int64_t highest) {
   for (int64_t i = 0; i < count; i++) {
     if (values[i] < lowest || values[i] > highest) return false;
   }
   return true;
-}
-
-// Runs a body for each index, on as many threads as libtorch gives the calling one.
-template <class Body>
-void for_each(int64_t count, Body body) {
-#pragma omp parallel for schedule(static) if (count >= 8)
-  for (int64_t i = 0; i < count; i++) body(i);
 }
 
 }  // namespace passes

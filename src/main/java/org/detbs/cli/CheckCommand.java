@@ -136,10 +136,10 @@ final class CheckCommand implements Callable<Integer> {
       String name, Supplier<Optional<ComputeSettings>> compute, String needs) {
     String subject = "cpu " + name;
     try {
-      Optional<String> products = compute.get().map(found -> found.products().library());
+      Optional<String> products = compute.get().map(found -> found.products().label());
       row(
           subject,
-          products.map(library -> "yes, with " + library + " products").orElse("no: " + needs));
+          products.map(label -> "yes, with " + label + " products").orElse("no: " + needs));
       return products.isPresent();
     } catch (ProcessorCode.Unsuitable e) {
       row(subject, "no: " + e.getMessage());

@@ -5,6 +5,7 @@ import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import org.detbs.cuda.Gpu;
 import org.detbs.engine.Hardware.SelectorKind;
+import org.detbs.search.Model;
 import org.detbs.search.SearchSettings;
 import org.detbs.search.Selector;
 import org.detbs.select.DeterminantalSettings;
@@ -103,10 +104,13 @@ final class Backend implements AutoCloseable {
     return gpu == null ? Batching.forCpu(hardware.threads()) : Batching.forGpu(gpu.card().bytes());
   }
 
-  /** Returns those limits, with the plan's budget of tokens if it has one. */
-  Batching batching(Plan plan) {
-    return plan.batchTokens().isPresent()
-        ? batching().withTokens(plan.batchTokens().getAsInt())
+  /** Returns those limits for a model, or with the plan's budget of tokens if it has one. */
+  Batching batching(Plan plan, Model model) {
+    if (plan.batchTokens().isPresent()) {
+      return batching().withTokens(plan.batchTokens().getAsInt());
+    }
+    return onCpu != null && onCpu.products().isNative()
+        ? batching().forNativeProducts(model.vocabularySize(), threads())
         : batching();
   }
 
@@ -122,7 +126,7 @@ final class Backend implements AutoCloseable {
         + placement.describeSelector()
         + (onCpu == null
             ? ""
-            : ", " + onCpu.passes() + " passes, " + onCpu.products().library() + " products");
+            : ", " + onCpu.passes() + " passes, " + onCpu.products().label() + " products");
   }
 
   @Override

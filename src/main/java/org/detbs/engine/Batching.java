@@ -27,6 +27,11 @@ record Batching(int rows, int tokens, long bytes, int lanes, boolean onGpu) {
   /** From this many rows on, a larger batch gains little on the CPU. */
   private static final int AMPLE_ROWS = 512;
 
+  /** The same for the native products, on each core of a lane. */
+  private static final int AMPLE_NATIVE_ROWS = 256;
+
+  private static final long SMALL_LOGITS_BYTES = 64 << 20;
+
   /** What batching needs to know of a sentence. */
   interface Sized {
     int tokens();
@@ -57,6 +62,16 @@ record Batching(int rows, int tokens, long bytes, int lanes, boolean onGpu) {
    */
   static Batching forGpu(long deviceBytes) {
     return new Batching(4096, 16_384, deviceBytes / 4, 2, true);
+  }
+
+  /**
+   * Returns these limits for the native products, which need few rows to reach their speed. With a
+   * large vocabulary, more rows would only take memory and leave the caches. A small one comes with
+   * a small model, whose steps need many rows to outweigh libtorch's calls.
+   */
+  Batching forNativeProducts(int vocabularySize, int threads) {
+    long each = Math.max(AMPLE_NATIVE_ROWS, SMALL_LOGITS_BYTES / Float.BYTES / vocabularySize);
+    return new Batching((int) Math.min(rows, each * (threads / lanes)), tokens, bytes, lanes);
   }
 
   /** Returns these limits for batches that one thread runs, one after another. */

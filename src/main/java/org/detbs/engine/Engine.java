@@ -38,7 +38,10 @@ public final class Engine implements AutoCloseable {
     this.reverse = reverse;
     this.model = model;
     this.backend = backend;
-    workers = new Workers(backend.threads(), backend.batching().lanes(), useThreads);
+    boolean lends =
+        model.model().repeatsOnAnyThreads()
+            && (reverse == null || reverse.model().repeatsOnAnyThreads());
+    workers = new Workers(backend.threads(), backend.batching().lanes(), lends, useThreads);
   }
 
   /**
@@ -181,9 +184,10 @@ public final class Engine implements AutoCloseable {
       Plan plan,
       boolean small,
       UnaryOperator<List<Decoded>> byLine) {
-    Model view = model.model().sharing(operation.sharedPrompt());
+    Model view =
+        new HookedModel(model.model().sharing(operation.sharedPrompt()), workers::beforeStep);
     Window window = new Window(operation, view, backend, meter, inputs, ids);
-    Batching batching = backend.batching(plan);
+    Batching batching = backend.batching(plan, view);
     List<Runnable> tasks =
         small && window.hasWork()
             ? List.of(smallCalls.add(plan.identity(), window, batching))

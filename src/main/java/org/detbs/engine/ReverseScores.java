@@ -30,7 +30,7 @@ final class ReverseScores {
     windows =
         pairs ->
             new Window(scoring, reverse.model(), backend, meter, pairs, new long[pairs.size()]);
-    batching = backend.batching(plan).inOneLane();
+    batching = backend.batching(plan, reverse.model()).inOneLane();
     weight = plan.selection().reverse().weight();
   }
 

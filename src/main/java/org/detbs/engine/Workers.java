@@ -6,11 +6,11 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
@@ -20,29 +20,37 @@ import java.util.function.IntConsumer;
  * text, so one's selection overlaps another's model, and no core waits inside a small operation.
  */
 final class Workers implements AutoCloseable {
-  private final ExecutorService pool;
+  private static final long IDLE_MILLIS = 200;
 
-  // Runs each batch that has all the cores. OpenMP keeps a team of threads for every thread that
-  // has
-  // used one, and once those outnumber the cores it puts them to sleep between any two operators.
+  private final ThreadPoolExecutor pool;
+
+  // Runs each batch that has all the cores. OpenMP keeps a team for every thread that has used one,
+  // and once their members outnumber the cores it puts them to sleep between any two operators.
   private final ExecutorService wholeMachine;
 
-  private final Semaphore cores;
+  private final Cores cores;
+  private final boolean lends;
   private final int threads;
   private final int lanes;
-  private final IntConsumer useThreads;
 
   // An exiting process unloads libtorch, which crashes any thread that is still inside it.
   private final Thread onExit = new Thread(this::stopForExit, "detbs-exit");
   private volatile boolean exiting;
 
-  /** {@code useThreads} tells the model, on a batch's thread, how many cores the batch has. */
-  Workers(int threads, int lanes, IntConsumer useThreads) {
+  /**
+   * Starts no thread yet.
+   *
+   * @param lends whether batches may borrow idle cores, which must not change their results
+   * @param useThreads tells the model, on a batch's thread, how many cores the batch has
+   */
+  Workers(int threads, int lanes, boolean lends, IntConsumer useThreads) {
     this.threads = threads;
     this.lanes = lanes;
-    this.useThreads = useThreads;
-    cores = new Semaphore(threads, true);
+    this.lends = lends && lanes > 1;
+    cores = new Cores(threads, useThreads);
     pool = daemons(lanes);
+    // A thread that has borrowed cores has a team, which lasts until the thread ends.
+    pool.allowCoreThreadTimeOut(this.lends);
     wholeMachine = lanes == 1 ? pool : daemons(1);
     try {
       Runtime.getRuntime().addShutdownHook(onExit);
@@ -66,9 +74,15 @@ final class Workers implements AutoCloseable {
           }
         };
     List<Future<?>> futures = new ArrayList<>();
+    Runnable finish =
+        () -> {
+          cores.finished();
+          leave.run();
+        };
+    cores.expect(batches.size());
     try {
       for (Runnable batch : batches) {
-        Task task = new Task(() -> run(batch, each), leave);
+        Task task = new Task(() -> run(batch, each), finish);
         futures.add(task);
         open.incrementAndGet();
         (each == threads ? wholeMachine : pool).execute(task);
@@ -80,6 +94,13 @@ final class Workers implements AutoCloseable {
       leave.run();
     }
     return new Running(futures);
+  }
+
+  /** Called by a batch, on its own thread, before each step of the model. */
+  void beforeStep() {
+    if (lends) {
+      cores.rebalance();
+    }
   }
 
   /** Stops every batch at its next step, and returns once none can touch the model. */
@@ -123,9 +144,13 @@ final class Workers implements AutoCloseable {
     }
   }
 
-  private static ExecutorService daemons(int count) {
-    return Executors.newFixedThreadPool(
+  private static ThreadPoolExecutor daemons(int count) {
+    return new ThreadPoolExecutor(
         count,
+        count,
+        IDLE_MILLIS,
+        TimeUnit.MILLISECONDS,
+        new LinkedBlockingQueue<>(),
         task -> {
           Thread thread = new Thread(task, "detbs-worker");
           thread.setDaemon(true);
@@ -138,14 +163,8 @@ final class Workers implements AutoCloseable {
   }
 
   private boolean run(Runnable batch, int count) throws InterruptedException {
-    cores.acquire(count);
-    try {
-      useThreads.accept(count);
-      batch.run();
-      return true;
-    } finally {
-      cores.release(count);
-    }
+    cores.run(batch, count);
+    return true;
   }
 
   /** A batch, and what follows it. The pool runs a cancelled task too, which skips the batch. */

@@ -67,7 +67,7 @@ final class BatchSteps implements Model.Steps {
     }
     longestPrompt = Arrays.stream(lengths).max().orElseThrow();
     plan = new CachePlan(lengths);
-    capacity = longestPrompt + 15 + 3 * settings.beamSize(); // a first guess; the cache grows
+    capacity = longestPrompt + likelySlots(sentences, settings.beamSize());
     int scored = sentences.stream().mapToInt(Sentence::scored).sum();
     bufferRows = Math.max(sentences.size() * settings.beamSize(), Math.min(scored, SCORED_ROWS));
     try {
@@ -102,6 +102,19 @@ final class BatchSteps implements Model.Steps {
   @Override
   public void close() {
     resources.close();
+  }
+
+  /**
+   * Guesses how many slots the outputs take; the cache grows if need be. An output is about as long
+   * as its source, and hypotheses differ mostly in their last few tokens.
+   */
+  private static int likelySlots(List<Sentence> sentences, int beamSize) {
+    int tokens =
+        sentences.stream()
+            .mapToInt(each -> Math.min(each.source().length, each.maxLength()))
+            .max()
+            .orElseThrow();
+    return Math.max(15, tokens) + 3 * beamSize;
   }
 
   private Logits readPrompts(Rows rows, Scope scope) {

@@ -82,8 +82,7 @@ final class ConvolutionalBody implements Body {
                       scope.own(loader.tensor(stack.embedding())),
                       scope.own(loader.tensor(stack.positions())),
                       scope.own(loader.linear(stack.first())),
-                      scope.own(loader.linear(stack.last())),
-                      loader.compute().productDtype()));
+                      scope.own(loader.linear(stack.last()))));
       for (Layer layer : stack.layers()) {
         addLayer(loader, built, layer, scope);
       }

@@ -10,8 +10,8 @@ import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
+import org.detbs.torch.Products;
 import org.detbs.torch.Script;
 
 /**
@@ -45,7 +45,8 @@ final class Embeddings implements AutoCloseable {
     }
     // Reading rows out of packed weights is slow, which only a small model's step would notice.
     return compute.packsWeights()
-        ? compute.products() == Products.NATIVE && !network.hasEncoder()
+        ? (compute.products() == Products.NATIVE || compute.products() == Products.WINOGRAD)
+            && !network.hasEncoder()
         : dtype(network, compute) == compute.productDtype();
   }
 
@@ -55,23 +56,22 @@ final class Embeddings implements AutoCloseable {
   }
 
   /**
-   * Returns the tensor for both the decoder's embedding and the output layer, if they can share
-   * one. For plain products it holds the weights, with rows of zeros up to a whole block. For
-   * native products it is still empty, and {@link TiledOutput} packs the weights into it.
+   * Returns what the output layer shares with the decoder's embedding, if they can share. For plain
+   * products that is a tensor of the weights, with rows of zeros up to a whole block. For native
+   * products it is a Linear that is still empty, which {@link HostOutput} fills.
    */
   Optional<IValue> tie() throws IOException {
     if (!canTie(network, compute)) {
       return Optional.empty();
     }
     Weight weight = network.decoder().embedding();
-    int blocks = HostLogits.blocks(weight.rows());
-    int[] packed = {blocks, weight.columns(), HostLogits.BLOCK};
-    IValue table =
-        scope.own(
-            compute.packsWeights()
-                ? script.call("empty", packed, Dtype.FP32)
-                : loader.tensor(
-                    weight.padded(blocks * HostLogits.BLOCK, 0), compute.productDtype()));
+    int rows = HostLogits.blocks(weight.rows()) * HostLogits.BLOCK;
+    if (compute.packsWeights()) {
+      IValue linear = scope.own(script.call("empty_linear", rows, weight.columns()));
+      loaded.put(weight, scope.own(script.call("packed_embedding", linear, weight.columns())));
+      return Optional.of(linear);
+    }
+    IValue table = scope.own(loader.tensor(weight.padded(rows, 0), compute.productDtype()));
     loaded.put(weight, scope.own(script.call("embedding", table, compute.dtype())));
     return Optional.of(table);
   }

@@ -32,7 +32,7 @@ final class LoadedNetwork implements Model {
     List<Network.Single> members = network.members();
     vocabularySize = members.get(0).output().weight().rows();
     targetLimit = network.targetLimit();
-    String[] more = moreScripts(members, compute);
+    String[] more = moreScripts(members);
     script =
         resources.own(
             network.hasEncoder() ? compute.compile(more) : compute.compileForOutliers(more));
@@ -71,6 +71,14 @@ final class LoadedNetwork implements Model {
   @Override
   public long bytesPerSentence(Sentence sentence, int beamSize) {
     return bytesPerSentence(sentence, 0, beamSize);
+  }
+
+  /** An ensemble and a convolutional network also use operators of libtorch's that do not. */
+  @Override
+  public boolean repeatsOnAnyThreads() {
+    return compute.products().isNative()
+        && mixture == null
+        && bodies.get(0) instanceof TransformerBody;
   }
 
   @Override
@@ -150,13 +158,10 @@ final class LoadedNetwork implements Model {
   }
 
   /** Compiling takes time, so a script is added only for a network that needs it. */
-  private static String[] moreScripts(List<Network.Single> members, ComputeSettings compute) {
+  private static String[] moreScripts(List<Network.Single> members) {
     List<String> names = new ArrayList<>();
     if (members.size() > 1) {
       names.add("networks/ensemble");
-    }
-    if (compute.products() == ComputeSettings.Products.NATIVE && !members.get(0).hasEncoder()) {
-      names.add("networks/packed_embedding");
     }
     if (members.stream().anyMatch(Convolutional.class::isInstance)) {
       names.add("networks/convolutional"); // last, since it ends the class Net

@@ -6,6 +6,7 @@ import java.util.function.ObjIntConsumer;
 import org.detbs.network.Transformer.Linear;
 import org.detbs.network.Weight;
 import org.detbs.scope.Scope;
+import org.detbs.search.HostLogits;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * the result. The caller closes what each method returns.
  */
 final class Loader implements AutoCloseable {
-  private static final int PART_FLOATS = 1 << 22; // read at a time, unless a row is longer
+  private static final int PART_FLOATS = 1 << 22; // read at a time, unless a block is larger
   private static final int MIN_MAPPED_FLOATS = 1 << 26;
 
   private final Script script;
@@ -50,11 +51,28 @@ final class Loader implements AutoCloseable {
   }
 
   IValue linear(Linear linear) throws IOException {
+    if (compute.products().isNative()) {
+      try (Scope scope = new Scope()) {
+        IValue packed =
+            scope.own(
+                script.call("empty_linear", linear.weight().rows(), linear.weight().columns()));
+        fill(packed, linear);
+        return scope.release(packed);
+      }
+    }
     try (IValue bias = tensor(linear.bias());
         IValue weight =
             compute.packsWeights() ? staged(linear.weight()) : tensor(linear.weight())) {
       return script.call("linear", weight, bias, compute.productDtype());
     }
+  }
+
+  /** Packs a layer into an empty Linear of the native products. */
+  void fill(IValue packed, Linear linear) throws IOException {
+    try (IValue bias = tensor(linear.bias())) {
+      script.run("set_bias", packed, bias);
+    }
+    inParts(linear.weight(), (rows, first) -> script.run("fill_linear", packed, first, rows));
   }
 
   /** Returns a matrix on the network's device, in the network's type. */
@@ -126,7 +144,8 @@ final class Loader implements AutoCloseable {
     }
   }
 
+  /** Returns whole blocks of rows, which is how the native products pack them. */
   private static int rowsAtATime(Weight weight) {
-    return Math.max(PART_FLOATS / weight.columns(), 1);
+    return Math.max(PART_FLOATS / weight.columns() / HostLogits.BLOCK, 1) * HostLogits.BLOCK;
   }
 }

@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import org.detbs.network.Network;
 import org.detbs.scope.Scope;
-import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
 
 /** An ensemble's output layers, whose probabilities are averaged, as in fairseq. */
@@ -16,14 +15,12 @@ final class Mixture implements AutoCloseable {
   private final Scope resources = new Scope();
   private final List<Output> outputs = new ArrayList<>();
   private final Script script;
-  private final Dtype productDtype;
 
   Mixture(List<Network.Single> members, int pad, Loader loader) throws IOException {
     script = loader.script();
-    productDtype = loader.compute().productDtype();
     try {
       for (Network.Single member : members) {
-        IValue linear = loader.linear(TiledOutput.inWholeBlocks(member.output().without(pad)));
+        IValue linear = loader.linear(HostOutput.inWholeBlocks(member.output().without(pad)));
         outputs.add(new Output(resources.own(linear), member.logitCap()));
       }
     } catch (IOException | RuntimeException e) {
@@ -54,6 +51,6 @@ final class Mixture implements AutoCloseable {
   }
 
   private IValue logProbs(Output output, IValue states) {
-    return script.call("log_probs", output.linear(), output.cap(), states, productDtype);
+    return script.call("log_probs", output.linear(), output.cap(), states);
   }
 }

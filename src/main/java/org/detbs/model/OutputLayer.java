@@ -20,13 +20,13 @@ interface OutputLayer extends AutoCloseable {
    * Does the same, with options.
    *
    * @param cap c in c tanh(logit / c), or 0
-   * @param tied the tensor that the layer shares with an embedding; see {@link Embeddings#tie}
+   * @param tied what the layer shares with an embedding; see {@link Embeddings#tie}
    */
   static OutputLayer load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
       throws IOException {
     Gpu gpu = loader.compute().gpu();
     return gpu == null
-        ? TiledOutput.load(loader, layer, cap, tied)
+        ? HostOutput.load(loader, layer, cap, tied)
         : new DeviceOutput(loader, Projection.load(loader, layer, cap, tied), gpu);
   }
 
@@ -34,7 +34,7 @@ interface OutputLayer extends AutoCloseable {
   static OutputLayer forReadyLogits(Loader loader, int vocabularySize) {
     Gpu gpu = loader.compute().gpu();
     return gpu == null
-        ? TiledOutput.forReadyLogits(loader, vocabularySize)
+        ? HostOutput.forReadyLogits(loader, vocabularySize)
         : new DeviceOutput(
             loader,
             new Projection.Copy(loader.script(), vocabularySize, loader.compute().dtype()),

@@ -59,7 +59,8 @@ final class StackLoader {
                       embeddings.of(stack.embedding()),
                       stack.embeddingScale(),
                       stack.startsFromZeros(),
-                      stateScale));
+                      stateScale,
+                      loader.compute().cacheDtype()));
       new StackLoader(loader, stack, isEncoder, parts, built).fill();
       return parts.release(built);
     }
@@ -155,7 +156,7 @@ final class StackLoader {
   }
 
   private IValue block(Linear first, @Nullable Linear last, Norms norms) throws IOException {
-    IValue block = make("block", parts.own(loader.linear(first)), loader.compute().productDtype());
+    IValue block = make("block", parts.own(loader.linear(first)));
     if (last != null) {
       script.run("add_last", block, parts.own(loader.linear(last)));
     }

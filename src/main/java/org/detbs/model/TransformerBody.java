@@ -83,6 +83,7 @@ final class TransformerBody implements Body {
     long hiddenCopies = first.feedForward().multiplier() == null ? 1 : 3;
     values +=
         rows * (hiddenCopies * first.feedForward().expand().weight().rows() + 8L * stack.width());
+    // A cache in fp16 counts in full: the larger batches that it would allow are no faster.
     return values * compute.dtype().bytes + scoreBytes(lengths, slots, beamSize);
   }
 

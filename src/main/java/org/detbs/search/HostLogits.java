@@ -2,6 +2,7 @@ package org.detbs.search;
 
 import java.nio.FloatBuffer;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,19 +13,32 @@ import org.jspecify.annotations.Nullable;
 public final class HostLogits implements Logits {
   public static final int BLOCK = 64;
 
+  private static final Selection OVERFLOW =
+      new Selection(
+          List.of(),
+          Selection.NOT_A_NUMBER.failure()
+              + "; its keys or values may be too large for fp16, in which int8 and bf16 keep them,"
+              + " so try fp32");
+
   private final FloatBuffer values; // [rows, blocks * BLOCK]; minus infinity past the vocabulary
   private final FloatBuffer blockMaxima; // [rows, blocks]
   private final Softmax[] softmaxes; // [rows]
   private final int vocabularySize;
   private final int blocks;
+  private final boolean fromFp16; // whether the model kept its keys and values in fp16
 
   public HostLogits(
-      FloatBuffer values, FloatBuffer blockMaxima, Softmax[] softmaxes, int vocabularySize) {
+      FloatBuffer values,
+      FloatBuffer blockMaxima,
+      Softmax[] softmaxes,
+      int vocabularySize,
+      boolean fromFp16) {
     this.values = values;
     this.blockMaxima = blockMaxima;
     this.softmaxes = softmaxes;
     this.vocabularySize = vocabularySize;
     this.blocks = blocks(vocabularySize);
+    this.fromFp16 = fromFp16;
   }
 
   /** Copies rows of equal length. */
@@ -43,7 +57,7 @@ public final class HostLogits implements Logits {
       maxima[i / BLOCK] = Math.max(maxima[i / BLOCK], values[i]);
     }
     return new HostLogits(
-        FloatBuffer.wrap(values), FloatBuffer.wrap(maxima), softmaxes, vocabularySize);
+        FloatBuffer.wrap(values), FloatBuffer.wrap(maxima), softmaxes, vocabularySize, false);
   }
 
   public static int blocks(int vocabularySize) {
@@ -116,6 +130,11 @@ public final class HostLogits implements Logits {
       }
     }
     return logits;
+  }
+
+  @Override
+  public Selection explain(Selection selection) {
+    return fromFp16 && selection.equals(Selection.NOT_A_NUMBER) ? OVERFLOW : selection;
   }
 
   private double logAllowed(int row, int[] masked) {

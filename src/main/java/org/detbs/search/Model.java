@@ -19,6 +19,11 @@ public interface Model extends AutoCloseable {
     return bytesPerSentence(sentence.source().length, forced + sentence.maxLength(), beamSize);
   }
 
+  /** Returns whether its results have the same bits however many threads compute them. */
+  default boolean repeatsOnAnyThreads() {
+    return false;
+  }
+
   /**
    * Returns a view of this model for sentences whose prompts start with these tokens. A language
    * model computes and stores them once, when the first batch starts. Sentences still carry their

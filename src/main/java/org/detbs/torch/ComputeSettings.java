@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * Where and how a network computes.
  *
  * @param device as libtorch names it
- * @param dtype of the activations and the cache
+ * @param dtype of the activations
  * @param productDtype of the weights and inputs of matrix products, unless those are integers
  * @param gpu the kernels that read the logits, if the device is a GPU
  */
@@ -23,42 +23,6 @@ public record ComputeSettings(
     Dtype productDtype,
     Passes passes,
     @Nullable Gpu gpu) {
-  /** What computes the matrix products, with its scripts under products/. */
-  public enum Products {
-    PLAIN("plain", "plain tile_after_product"),
-    ONEDNN("onednn", "onednn tile_after_product"),
-    ONEDNN_INT8("onednn", "onednn_int8 tile_after_product"),
-    // The rest are part of the native passes.
-    NATIVE("native", "native_fp32 native_floats in_blocks"),
-    NATIVE_BF16("native", "native_bf16 native_floats in_blocks"),
-    NATIVE_INT8("native", "native_int8 in_blocks"),
-    NATIVE_VNNI("native", "native_int8 in_blocks");
-
-    private final String library;
-    private final String scripts;
-
-    Products(String library, String scripts) {
-      this.library = library;
-      this.scripts = scripts;
-    }
-
-    /** Returns the name by which DETBS_PRODUCTS chooses these. */
-    public String library() {
-      return library;
-    }
-
-    public boolean isNative() {
-      return library.equals("native");
-    }
-
-    String source() {
-      return Arrays.stream(scripts.split(" ", -1))
-          .map(name -> Script.resource("products/" + name))
-          .collect(Collectors.joining())
-          .replace("_FORM(", this == NATIVE_BF16 || this == NATIVE_VNNI ? "_by_dots(" : "(");
-    }
-  }
-
   /** Returns fp32 on the CPU. */
   public static ComputeSettings cpuFp32() {
     return onCpu(ProcessorCode.here().products(Dtype.FP32), Dtype.FP32);
@@ -108,10 +72,15 @@ public record ComputeSettings(
 
   /** Returns the type in which the products keep their weights; bytes, if those are integers. */
   public Dtype weightDtype() {
-    return switch (products) {
-      case ONEDNN_INT8, NATIVE_INT8, NATIVE_VNNI -> Dtype.UINT8;
-      default -> productDtype;
-    };
+    return products.integers() ? Dtype.UINT8 : productDtype;
+  }
+
+  /**
+   * Returns the type of attention's keys and values. Reading them from memory is most of
+   * attention's time, and beside the rounding of int8's or bf16's products, that of fp16 is small.
+   */
+  public Dtype cacheDtype() {
+    return passes != Passes.PLAIN && weightDtype() != Dtype.FP32 ? Dtype.FP16 : dtype;
   }
 
   /**
@@ -143,10 +112,10 @@ public record ComputeSettings(
                 rotated ? "inputs/rotated" : "inputs/unchanged",
                 "networks/blocks",
                 "networks/transformer",
-                "networks/tiled_output",
                 "networks/entry_points",
                 "networks/loading",
-                "networks/device_output"));
+                "networks/device_output")
+            + products.methods());
   }
 
   private static String resources(String... names) {

@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  */
 public enum Passes {
   PLAIN(""),
-  AVX2("avx2 fma bmi2 movbe"),
+  AVX2("avx2 fma bmi2 movbe f16c"),
   AVX512("avx512f avx512bw avx512cd avx512dq avx512vl");
 
   private static final Map<Passes, Boolean> LOADED = new EnumMap<>(Passes.class);

@@ -18,6 +18,11 @@ public record Processor(boolean isX86, Set<String> flags) {
     return HERE;
   }
 
+  /** Returns whether its cores are of AMD's design, which alone have SSE4a. */
+  boolean isAmd() {
+    return has("sse4a");
+  }
+
   /** Takes instruction sets with spaces between them. */
   public boolean has(String instructions) {
     return flags.containsAll(List.of(instructions.split(" ", -1)));

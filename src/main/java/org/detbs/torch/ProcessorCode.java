@@ -4,7 +4,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
-import org.detbs.torch.ComputeSettings.Products;
 
 /**
  * Chooses the code that runs a model on the CPU: the passes between the matrix products, and the
@@ -66,7 +65,12 @@ public record ProcessorCode(
                 && processor.has("amx_int8 amx_bf16")
                 && passes() == Passes.AVX512;
         Products otherwise = processor.isX86() || weights != Dtype.FP32 ? oneDnn : Products.PLAIN;
-        yield own.filter(products -> !amx).orElse(otherwise);
+        // AMD's cores have adders that leave the multiply-add units free. With AVX2's few registers
+        // Winograd's products are no faster, even there.
+        boolean adders = processor.isAmd() && passes() == Passes.AVX512;
+        yield weights == Dtype.FP32 && adders
+            ? Products.WINOGRAD
+            : own.filter(products -> !amx).orElse(otherwise);
       }
       case "native" ->
           own.orElseThrow(
@@ -77,6 +81,12 @@ public record ProcessorCode(
                       weights == Dtype.BF16
                           ? "native bf16 needs the avx512 passes, on a processor with avx512_bf16"
                           : "native products need the avx2 or avx512 passes"));
+      case "winograd" -> {
+        if (weights != Dtype.FP32 || own.isEmpty()) {
+          throw new Unsuitable(PRODUCTS, named, "it is for fp32, with the avx2 or avx512 passes");
+        }
+        yield Products.WINOGRAD;
+      }
       case "onednn" -> {
         if (!processor.isX86()) {
           throw new Unsuitable(PRODUCTS, named, "oneDNN's products need x86-64");
@@ -89,7 +99,8 @@ public record ProcessorCode(
         }
         yield Products.PLAIN;
       }
-      default -> throw new Unsuitable(PRODUCTS, named, "it must be native, onednn or plain");
+      default ->
+          throw new Unsuitable(PRODUCTS, named, "it must be native, winograd, onednn or plain");
     };
   }
 

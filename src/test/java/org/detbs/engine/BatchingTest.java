@@ -46,6 +46,14 @@ class BatchingTest {
   }
 
   @Test
+  void withNativeProductsALargeVocabularyGetsFewerRowsACore() {
+    assertThat(Batching.forCpu(2).forNativeProducts(4000, 2)).isEqualTo(Batching.forCpu(2));
+    assertThat(Batching.forCpu(2).forNativeProducts(32_768, 2).rows()).isEqualTo(512);
+    assertThat(Batching.forCpu(2).forNativeProducts(256_000, 2).rows()).isEqualTo(256);
+    assertThat(Batching.forCpu(32).forNativeProducts(256_000, 32).rows()).isEqualTo(4 * 256);
+  }
+
+  @Test
   void lanesGetEqualWork() {
     List<Item> items = IntStream.range(0, 100).mapToObj(i -> new Item(i, 10, 1)).toList();
 

@@ -30,11 +30,11 @@ import org.detbs.search.Sentence;
 import org.detbs.select.Definitions;
 import org.detbs.select.ForcedSelector;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Processor;
 import org.detbs.torch.ProcessorCode;
+import org.detbs.torch.Products;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
@@ -100,6 +100,7 @@ class ComputeSettingsTest {
     }
     if (passes != Passes.PLAIN) {
       assertThat(meanError(with.apply(Products.NATIVE))).isLessThan(1e-4);
+      assertThat(meanError(with.apply(Products.WINOGRAD))).isLessThan(1e-4);
       assertThat(meanError(with.apply(Products.NATIVE_INT8))).isBetween(1e-4, 0.1);
     }
   }
@@ -113,7 +114,7 @@ class ComputeSettingsTest {
 
   @Test
   void bf16RoundsButStaysClose() throws IOException {
-    ComputeSettings emulated = ComputeSettings.onCpu(ComputeSettings.Products.PLAIN, Dtype.BF16);
+    ComputeSettings emulated = ComputeSettings.onCpu(Products.PLAIN, Dtype.BF16);
 
     assertThat(meanError(ComputeSettings.cpuBf16().orElse(emulated))).isBetween(1e-4, 0.05);
   }

@@ -17,9 +17,9 @@ import org.detbs.network.Transformer.Norm;
 import org.detbs.network.Transformer.Stack;
 import org.detbs.network.Weight;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
+import org.detbs.torch.Products;
 import org.junit.jupiter.api.Test;
 
 /** What a network's weights take, and what happens if that is too much. */

@@ -11,16 +11,17 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.detbs.network.Transformer.Linear;
 import org.detbs.network.Weight;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Shortlist;
 import org.detbs.select.Definitions;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Processor;
+import org.detbs.torch.Products;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.Test;
@@ -36,6 +37,8 @@ import org.junit.jupiter.params.provider.CsvSource;
   "AVX2, NATIVE_INT8, 2",
   "AVX512, NATIVE, 2",
   "AVX512, NATIVE_INT8, 1",
+  "AVX2, WINOGRAD, 2",
+  "AVX512, WINOGRAD, 1",
   "AVX2, NATIVE_VNNI, 1",
   "AVX512, NATIVE_VNNI, 2",
   "AVX2, NATIVE_BF16, 2",
@@ -50,7 +53,7 @@ class NativeProductsTest {
       """
 
         def activated(self: __torch__.Net, linear: __torch__.Linear, x: Tensor, activation: str) -> Tensor:
-          return linear.product(__torch__.prepared(x, 6), activation)
+          return __torch__.product(linear, x, activation)
       """;
 
   /** native/check-emulated names a folder of libraries in which VNNI and bf16 are portable code. */
@@ -60,8 +63,11 @@ class NativeProductsTest {
   private static Script script;
 
   private final Random random = new Random(1);
+  private final int threads;
 
-  NativeProductsTest(Passes passes, Products products, int threads) {}
+  NativeProductsTest(Passes passes, Products products, int threads) {
+    this.threads = threads;
+  }
 
   @BeforeParameterizedClassInvocation
   static void compile(Passes passes, Products products, int threads) {
@@ -167,6 +173,81 @@ class NativeProductsTest {
   }
 
   @Test
+  void theBitsDoNotDependOnTheThreads() throws IOException {
+    float[][] x = noise(13, 700);
+    float[][] weight = noise(11 * 64 + 3, 700);
+    float[][] bias = noise(weight.length, 1);
+    float[][] want = product(x, weight, bias, "none");
+
+    try {
+      for (int count : new int[] {1, 3, 70}) {
+        Torch.useThreads(count);
+        assertThat(product(x, weight, bias, "none")).isDeepEqualTo(want);
+      }
+    } finally {
+      Torch.useThreads(threads);
+    }
+  }
+
+  @Test
+  void scalingARowOrAnOutputByAPowerOfTwoScalesItsResultsExactly() throws IOException {
+    float[][] x = noise(7, 100);
+    float[][] weight = noise(7, 100);
+    float[][] bias = new float[7][1];
+    float[][] want = product(x, weight, bias, "none");
+    for (int i = 0; i < 7 * 100; i++) {
+      x[i / 100][i % 100] = Math.scalb(x[i / 100][i % 100], 10 * (i / 100 - 3));
+      weight[i / 100][i % 100] = Math.scalb(weight[i / 100][i % 100], 7 * (i / 100 - 3));
+    }
+
+    float[][] got = product(x, weight, bias, "none");
+
+    for (int i = 0; i < 7 * 7; i++) {
+      int power = 10 * (i / 7 - 3) + 7 * (i % 7 - 3);
+      assertThat(got[i / 7][i % 7]).isEqualTo(Math.scalb(want[i / 7][i % 7], power));
+    }
+  }
+
+  @Test
+  void zerosGiveTheBias() throws IOException {
+    float[][] x = {new float[50], noise(1, 50)[0]};
+    float[][] weight = {new float[50], noise(1, 50)[0]};
+
+    float[][] got = product(x, weight, new float[][] {{3}, {-0.25f}}, "none");
+
+    assertThat(got[0]).containsExactly(3, -0.25f);
+    assertThat(got[1][0]).isEqualTo(3);
+  }
+
+  @Test
+  void theErrorIsSmallBesideTheRowsLengthsEvenWithOutliers() throws IOException {
+    double share =
+        switch (compute.products()) {
+          case NATIVE, WINOGRAD -> 2e-6;
+          case NATIVE_BF16 -> 0x1p-7;
+          default -> 0.05;
+        };
+    float[][] x = noise(12, 2048);
+    float[][] weight = noise(64, 2048);
+    for (int i = 0; i < 12; i++) {
+      x[i][i] *= i < 6 ? 1e4f : 1;
+      weight[i][i % 6] *= i < 6 ? 1e4f : 0;
+    }
+    for (int i = 0; i < 2048; i++) {
+      x[11][i] = Math.abs(x[11][i]); // as after a ReLU, so that its pairs' products do not cancel
+    }
+
+    float[][] got = product(x, weight, new float[64][1], "none");
+
+    for (int i = 0; i < 12 * 64; i++) {
+      float[] row = x[i / 64];
+      float[] output = weight[i % 64];
+      double lengths = Math.sqrt(dot(row, row) * dot(output, output));
+      assertThat((double) got[i / 64][i % 64]).isCloseTo(dot(row, output), within(share * lengths));
+    }
+  }
+
+  @Test
   void aWeightThatIsNotFiniteIsNotRoundedAway() throws IOException {
     float[][] weight = noise(3, 20);
     weight[0][19] = Float.NaN;
@@ -216,6 +297,12 @@ class NativeProductsTest {
               .isCloseTo(Definitions.logSoftmax(got, 1)[best], within(2e-6));
         }
         assertThat(rows[8].softmax().isFinite()).isFalse();
+        for (int row = 0; row < 8; row++) {
+          try (IValue alone = loader.tensor(of(new float[][] {x[row]}))) {
+            assertThat(buffer.write(alone, 1).scan(1, new int[1][0], new int[1][0])[0].softmax())
+                .isEqualTo(rows[row].softmax());
+          }
+        }
       }
     }
   }
@@ -226,13 +313,16 @@ class NativeProductsTest {
     double weightStep = compute.products() == Products.NATIVE_VNNI ? 1 / 127.0 : 4 / 126.0;
     assertThat(got).hasDimensions(x.length, weight.length);
     double[] mostWeight = Arrays.stream(weight).mapToDouble(NativeProductsTest::most).toArray();
+    double[][] storedWeight =
+        Arrays.stream(weight).map(NativeProductsTest::stored).toArray(double[][]::new);
     for (int row = 0; row < x.length; row++) {
       double mostInput = most(x[row]);
+      double[] storedInput = stored(x[row]);
       for (int output = 0; output < weight.length; output++) {
         double want = bias[output][0];
         double squares = 0;
         for (int i = 0; i < x[row].length; i++) {
-          want += stored(x[row][i]) * stored(weight[output][i]);
+          want += storedInput[i] * storedWeight[output][i];
           double byWeight = x[row][i] * mostWeight[output] * weightStep;
           double byInput = weight[output][i] * mostInput / 127;
           squares += (byWeight * byWeight + byInput * byInput) / 12;
@@ -260,10 +350,18 @@ class NativeProductsTest {
     }
   }
 
+  private static double[] stored(float[] values) {
+    return IntStream.range(0, values.length).mapToDouble(i -> stored(values[i])).toArray();
+  }
+
   /** bf16 keeps the nearest number with eight significant bits. */
   private static double stored(float value) {
     double unit = Math.scalb(1.0, Math.getExponent(value) - 7);
     return compute.products() == Products.NATIVE_BF16 ? Math.rint(value / unit) * unit : value;
+  }
+
+  private static double dot(float[] a, float[] b) {
+    return IntStream.range(0, a.length).mapToDouble(i -> (double) a[i] * b[i]).sum();
   }
 
   private static double most(float[] values) {

@@ -31,6 +31,7 @@ import org.detbs.text.Languages;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Processor;
+import org.detbs.torch.Products;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -150,7 +151,7 @@ class NetworksTest {
   void forcedPrefixesOfUnequalLengthScoreAsThePeerDoes(String name) throws IOException {
     ComputeSettings padding =
         Processor.here().isX86()
-            ? ComputeSettings.onCpu(ComputeSettings.Products.ONEDNN, Dtype.FP32)
+            ? ComputeSettings.onCpu(Products.ONEDNN, Dtype.FP32)
             : ComputeSettings.cpuFp32();
     try (Loaded loaded = Loaded.of(Fixtures.FOLDER.resolve(name), padding)) {
       List<Sentence> batch = new ArrayList<>();
@@ -185,6 +186,6 @@ class NetworksTest {
   }
 
   private static ComputeSettings plain(Dtype dtype) {
-    return ComputeSettings.onCpu(ComputeSettings.Products.PLAIN, dtype);
+    return ComputeSettings.onCpu(Products.PLAIN, dtype);
   }
 }

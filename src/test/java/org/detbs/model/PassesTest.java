@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import ai.djl.pytorch.jni.IValue;
 import java.nio.FloatBuffer;
 import java.util.List;
+import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Script;
 import org.detbs.torch.Torch;
@@ -63,6 +64,21 @@ class PassesTest {
           cache = __torch__.noise([3, 4, 50, size], 5)
           return __torch__.past_keys(__torch__.rows(5, [count - 1], 0, 45), slots).attend(
             __torch__.noise([15, 2 * size], 4), cache, cache, __torch__.scores(0.0, window, 0))
+
+        def halves(self: __torch__.Net, size: int, count: int, dtype: int) -> Tensor:
+          source = __torch__.noise([3, 4, 150, size], 2).to(5).to(dtype)
+          slots = __torch__.noise([15, 141], 3).argsort(1).narrow(1, 0, count).contiguous() + 9
+          queries, scores = __torch__.noise([15, 2 * size], 4), __torch__.scores(0.0, 0, 0)
+          rows = __torch__.rows(5, [70 + 9 + count - 1], 70, 150)
+          past = __torch__.past_keys(rows, slots).attend(queries, source, source[:1], scores)
+          lengths = torch.tensor([count, 64, 150])
+          return torch.cat([past, __torch__.source_keys(rows, lengths, 150).attend(queries, source, source, scores)])
+
+        def append_halves(self: __torch__.Net, size: int, dtype: int) -> Tensor:
+          cache = __torch__.noise([3, 4, 6, size], 6).to(5)
+          fresh = __torch__.noise([4, 4 * size], 7).mul_(torch.tensor([[1.0], [1e-6], [1e5], [1.0]]))
+          __torch__.append(cache, torch.tensor([0, 2, 2]), torch.tensor([5, 0, 3]), fresh.to(dtype))
+          return cache.to(6)
 
         def move(self: __torch__.Net) -> Tensor:
           x = __torch__.noise([5, 7], 19)
@@ -184,6 +200,25 @@ class PassesTest {
   }
 
   @Test
+  void attendsToManyKeysInFp32OrFp16() {
+    for (int size : SIZES) {
+      for (int count : new int[] {1, 65, 141}) {
+        float[] want = run(plain, "halves", size, count, Dtype.FP32);
+        assertClose(run(fast, "halves", size, count, Dtype.FP32), want, "fp32, size " + size);
+        assertClose(run(fast, "halves", size, count, Dtype.FP16), want, "fp16, size " + size);
+      }
+    }
+  }
+
+  @Test
+  void roundsKeysToFp16AsLibtorchDoes() {
+    for (int size : SIZES) {
+      assertThat(run(fast, "append_halves", size, Dtype.FP32))
+          .isEqualTo(run(plain, "append_halves", size, Dtype.FP16));
+    }
+  }
+
+  @Test
   void attendsWithWindowsCapsAndBiases() {
     for (int shared : new int[] {0, 5, 32}) {
       for (int window : new int[] {0, 1, 4, 22, 30}) {
@@ -255,15 +290,16 @@ class PassesTest {
   }
 
   private static void assertAlike(String trial, Object... arguments) {
-    float[] want = run(plain, trial, arguments);
-    float[] got = run(fast, trial, arguments);
+    assertClose(
+        run(fast, trial, arguments), run(plain, trial, arguments), trial + List.of(arguments));
+  }
+
+  private static void assertClose(float[] got, float[] want, String trial) {
     assertThat(got).hasSameSizeAs(want);
     for (int i = 0; i < want.length; i++) {
       float allowed = 2e-5f * Math.max(1, Math.abs(want[i]));
       if (got[i] != want[i] && !(Math.abs(got[i] - want[i]) <= allowed)) {
-        assertThat(got[i])
-            .as("%s%s at %d", trial, List.of(arguments), i)
-            .isCloseTo(want[i], within(allowed));
+        assertThat(got[i]).as("%s at %d", trial, i).isCloseTo(want[i], within(allowed));
       }
     }
   }

@@ -3,6 +3,7 @@ package org.detbs.model;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.util.ArrayList;
@@ -14,15 +15,21 @@ import org.detbs.network.Rotary;
 import org.detbs.network.Transformer;
 import org.detbs.network.Transformer.Attention;
 import org.detbs.network.Transformer.Layer;
+import org.detbs.network.Transformer.Linear;
 import org.detbs.network.Transformer.Stack;
+import org.detbs.search.Meter;
 import org.detbs.search.Model;
+import org.detbs.search.Search;
+import org.detbs.search.SearchSettings;
+import org.detbs.search.Selector;
 import org.detbs.search.Sentence;
+import org.detbs.select.ForcedSelector;
 import org.detbs.torch.ComputeSettings;
-import org.detbs.torch.ComputeSettings.Products;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Passes;
 import org.detbs.torch.Processor;
 import org.detbs.torch.ProcessorCode;
+import org.detbs.torch.Products;
 import org.detbs.torch.Torch;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -92,6 +99,24 @@ class TransformerPartsTest {
   }
 
   @Test
+  void valuesTooLargeForAnFp16CacheFailTheSentenceAndSayWhy() throws IOException {
+    Passes passes = ProcessorCode.here().passes();
+    assumeTrue(passes != Passes.PLAIN);
+    Transformer whole = RandomNetworks.of(Kind.HUNYUAN);
+    Layer layer = whole.decoder().layers().get(0);
+    Attention own = (Attention) layer.self();
+    Linear huge = new Linear(own.value().weight(), own.value().bias().plus(1e5f));
+    Attention attention = new Attention(own.query(), own.key(), huge, own.output(), own.norms(), 6);
+    List<Layer> layers = List.of(new Layer(attention, null, layer.feedForward()));
+    Stack stack = Stack.withoutPositions(whole.decoder().embedding(), 1, 9, layers, null);
+    Transformer network = Transformer.decoderOnly(stack, whole.output());
+
+    assertThat(failure(network, with(Products.NATIVE, passes))).isNull();
+    assertThat(failure(network, with(Products.NATIVE_INT8, passes)))
+        .contains("too large for fp16", "try fp32");
+  }
+
+  @Test
   void aCombinationThatWouldBeMiscomputedIsRefused() {
     Transformer whole = RandomNetworks.of(Kind.HUNYUAN);
     Layer layer = whole.decoder().layers().get(0);
@@ -111,6 +136,15 @@ class TransformerPartsTest {
     try (Model model = Networks.load(network, Trial.PAD, compute);
         Model view = model.sharing(start)) {
       return Trial.run(view, Trial.sentences(network.hasEncoder(), start));
+    }
+  }
+
+  private static String failure(Transformer network, ComputeSettings compute) throws IOException {
+    SearchSettings settings = SearchSettings.unmasked(1, 2);
+    List<Sentence> batch = List.of(new Sentence(0, new int[0], new int[] {5}, 1));
+    Selector selector = new ForcedSelector(settings, List.of(new int[] {2}));
+    try (Model model = Networks.load(network, Trial.PAD, compute)) {
+      return Search.run(batch, model, selector, settings, new Meter()).get(0).failure();
     }
   }
 

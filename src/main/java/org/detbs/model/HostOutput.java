@@ -9,51 +9,42 @@ import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.search.Logits;
 import org.detbs.search.Softmax;
-import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
 import org.detbs.torch.Script;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The output layer on the CPU; tiled_output.torchscript computes it. Java reads the logits where
- * libtorch wrote them.
- */
-final class TiledOutput implements OutputLayer {
-  // A tile's size: a smaller one would cost more in calls, and a larger one would leave the cache.
+/** The output layer on the CPU. Java reads the logits where libtorch wrote them. */
+final class HostOutput implements OutputLayer {
+  // The size of a tile, for libtorch's products. A smaller one would cost more in calls, and a
+  // larger one would leave the cache.
   private static final int TILE_ROWS = 640;
   private static final int TILE_TOKENS = 32 * HostLogits.BLOCK;
 
   private final Script script;
-  private final IValue tiles;
+  private final boolean fp16Cache;
+  private final @Nullable IValue output; // the script's Output; none if the logits come ready
   private final int vocabularySize;
 
-  private TiledOutput(Script script, IValue tiles, int vocabularySize) {
-    this.script = script;
-    this.tiles = tiles;
+  private HostOutput(Loader loader, @Nullable IValue output, int vocabularySize) {
+    script = loader.script();
+    fp16Cache = loader.compute().cacheDtype() == Dtype.FP16;
+    this.output = output;
     this.vocabularySize = vocabularySize;
   }
 
   /** Takes the arguments of {@link OutputLayer#load(Loader, Linear, double, IValue)}. */
-  static TiledOutput load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+  static HostOutput load(Loader loader, Linear layer, double cap, @Nullable IValue tied)
       throws IOException {
     Linear whole = inWholeBlocks(layer);
-    int outputs = whole.weight().rows();
-    Script script = loader.script();
-    try (Scope scope = new Scope()) {
-      int tokens = tileTokens(loader.compute(), whole.weight().columns(), cap);
-      IValue tiles = scope.own(emptyTiles(loader, tokens, cap));
-      for (int first = 0; first < outputs; first += tokens) {
-        Linear part = whole.slice(first, Math.min(tokens, outputs - first));
-        try (IValue tile = tied == null ? loader.linear(part) : within(tied, first, part, loader)) {
-          script.run("add_tile", tiles, tile);
-        }
-      }
-      return new TiledOutput(script, scope.release(tiles), layer.weight().rows());
-    }
+    IValue output =
+        loader.compute().products().isNative()
+            ? inOneProduct(loader, whole, cap, tied)
+            : inTiles(loader, whole, cap, tied);
+    return new HostOutput(loader, output, layer.weight().rows());
   }
 
-  static TiledOutput forReadyLogits(Loader loader, int vocabularySize) {
-    return new TiledOutput(loader.script(), emptyTiles(loader, TILE_TOKENS, 0), vocabularySize);
+  static HostOutput forReadyLogits(Loader loader, int vocabularySize) {
+    return new HostOutput(loader, null, vocabularySize);
   }
 
   /** Adds outputs whose logit is minus infinity, up to a multiple of {@link HostLogits#BLOCK}. */
@@ -63,32 +54,38 @@ final class TiledOutput implements OutputLayer {
         layer.weight().padded(outputs, 0), layer.bias().padded(outputs, Double.NEGATIVE_INFINITY));
   }
 
-  /**
-   * A native product summarises logits as they leave the registers, so its tile need not fit the
-   * cache. It is then limited only by the memory that reading its weights takes.
-   */
-  private static int tileTokens(ComputeSettings compute, int width, double cap) {
-    boolean summarises = compute.products().isNative() && cap == 0;
-    return TILE_TOKENS * (summarises ? Math.max(1, Math.min(7, 3584 / width)) : 1);
+  private static IValue inOneProduct(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+      throws IOException {
+    if (tied != null) {
+      loader.fill(tied, layer);
+      return loader.script().call("output", tied, cap);
+    }
+    try (IValue linear = loader.linear(layer)) {
+      return loader.script().call("output", linear, cap);
+    }
   }
 
-  private static IValue emptyTiles(Loader loader, int tokens, double cap) {
-    return loader.script().call("tiles", tokens, cap, loader.compute().productDtype());
+  private static IValue inTiles(Loader loader, Linear layer, double cap, @Nullable IValue tied)
+      throws IOException {
+    int outputs = layer.weight().rows();
+    try (Scope scope = new Scope()) {
+      IValue output = scope.own(loader.script().call("output", TILE_ROWS, TILE_TOKENS, cap));
+      for (int first = 0; first < outputs; first += TILE_TOKENS) {
+        Linear part = layer.slice(first, Math.min(TILE_TOKENS, outputs - first));
+        try (IValue tile = tied == null ? loader.linear(part) : within(tied, first, part, loader)) {
+          loader.script().run("add_tile", output, tile);
+        }
+      }
+      return scope.release(output);
+    }
   }
 
-  /** Returns a tile whose weights lie in a tied embedding's table, from row {@code first}. */
+  /** Returns a tile whose weights are a tied embedding's table, from row {@code first}. */
   private static IValue within(IValue table, int first, Linear part, Loader loader)
       throws IOException {
-    Script script = loader.script();
-    try (Scope scope = new Scope()) {
-      if (loader.compute().packsWeights()) {
-        IValue tile = scope.own(loader.linear(part));
-        script.run("move_into_table", tile, table, first / HostLogits.BLOCK);
-        return scope.release(tile);
-      }
-      IValue weight = scope.own(script.call("rows", table, first, part.weight().rows()));
-      IValue bias = scope.own(loader.tensor(part.bias()));
-      return script.call("linear", weight, bias, loader.compute().productDtype());
+    try (IValue weight = loader.script().call("rows", table, first, part.weight().rows());
+        IValue bias = loader.tensor(part.bias())) {
+      return loader.script().call("linear", weight, bias, loader.compute().productDtype());
     }
   }
 
@@ -105,7 +102,9 @@ final class TiledOutput implements OutputLayer {
 
   @Override
   public void close() {
-    tiles.close();
+    if (output != null) {
+      output.close();
+    }
   }
 
   private final class HostBuffer implements Buffer {
@@ -133,14 +132,17 @@ final class TiledOutput implements OutputLayer {
 
     @Override
     public Logits write(IValue states, int rows) {
-      script.run(
-          "write_logits", tiles, states, rows, TILE_ROWS, temperature, logits, maxima, logSums);
+      if (output == null) {
+        script.run("summarise_logits", states, rows, temperature, logits, maxima, logSums);
+      } else {
+        script.run("write_logits", output, states, rows, temperature, logits, maxima, logSums);
+      }
       Softmax[] softmaxes = new Softmax[rows];
       for (int row = 0; row < rows; row++) {
         softmaxes[row] =
             new Softmax(temperature, logSumsMemory.get(2 * row), logSumsMemory.get(2 * row + 1));
       }
-      return new HostLogits(logitsMemory, maximaMemory, softmaxes, vocabularySize);
+      return new HostLogits(logitsMemory, maximaMemory, softmaxes, vocabularySize, fp16Cache);
     }
 
     @Override

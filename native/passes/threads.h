@@ -1,0 +1,44 @@
+// Work on as many threads as libtorch gives the calling one.
+#pragma once
+
+#include <omp.h>
+
+#include "lanes.h"
+
+namespace passes {
+
+// The compiler's limits on inlining would leave calls of small vector functions in the loops.
+template <class Body>
+__attribute__((noinline, flatten)) void run_inlined(const Body& body, int64_t i) {
+  body(i);
+}
+
+// Runs a body for each of many small tasks.
+template <class Body>
+void for_each(int64_t count, Body body) {
+#pragma omp parallel for schedule(static) if (count >= 8)
+  for (int64_t i = 0; i < count; i++) run_inlined(body, i);
+}
+
+// Runs a body for each of a few large tasks. A thread takes its own stretch of them in order, and
+// then helps with the others' stretches, since cores that are shared differ in speed.
+template <class Body>
+void share_out(int64_t count, Body body) {
+  constexpr int kMostStretches = 64;
+  struct alignas(kLine) Stretch {
+    int64_t next;
+    int64_t end;
+  } stretches[kMostStretches];
+  const int64_t parts = least(omp_get_max_threads(), kMostStretches);
+  for (int64_t i = 0; i < parts; i++) stretches[i] = {count * i / parts, count * (i + 1) / parts};
+#pragma omp parallel if (count >= 8)
+  for (int64_t i = 0, own = omp_get_thread_num(); i < parts; i++) {
+    Stretch& stretch = stretches[(own + i) % parts];
+    while (__atomic_load_n(&stretch.next, __ATOMIC_RELAXED) < stretch.end) {
+      const int64_t task = __atomic_fetch_add(&stretch.next, 1, __ATOMIC_RELAXED);
+      if (task < stretch.end) run_inlined(body, task);
+    }
+  }
+}
+
+}  // namespace passes
