@@ -29,6 +29,7 @@
       <directory>src/package</directory>
       <outputDirectory/>
       <includes>
+        <include>libexec/allocator.sh</include>
         <include>libexec/jvm.options</include>
       </includes>
       <fileMode>0644</fileMode>

@@ -34,7 +34,11 @@ class LauncherTest {
     Path libexec = Path.of("src/package/libexec");
     Files.createDirectories(home.resolve(libexec));
     for (Path script :
-        List.of(Path.of("detbs"), libexec.resolve("launch"), libexec.resolve("archive-classes"))) {
+        List.of(
+            Path.of("detbs"),
+            libexec.resolve("launch"),
+            libexec.resolve("allocator.sh"),
+            libexec.resolve("archive-classes"))) {
       Files.copy(script, home.resolve(script), StandardCopyOption.COPY_ATTRIBUTES);
     }
     for (String name : List.of("pom.xml", "src/main/A.java", "kernels/a.cu")) {
