@@ -137,25 +137,20 @@ final class CorpusBenchmark {
   }
 
   /**
-   * The job runs first and last, so that a drift in the machine's speed favours neither side. The
-   * warm-up is of full size: after a shorter one, Java is still compiling the search during the
-   * first timed run, which would be charged to the job alone.
+   * The sides take turns, so that a drift in the machine's speed favours neither. The warm-up is of
+   * full size: after a shorter one, Java is still compiling the search during the first timed run,
+   * which would be charged to the job alone.
    */
   private void overhead(int count) throws IOException {
     print("%,d lines, file to file, warming up: %.1f a second", count, count / fileToFile(count));
     inMemory(count / 10);
-    double firstJob = fileToFile(count);
-    double firstMemory = inMemory(count);
-    double secondMemory = inMemory(count);
-    double secondJob = fileToFile(count);
-    print(
-        "%,d lines, file to file: %.1f and %.1f a second",
-        count, count / firstJob, count / secondJob);
-    print(
-        "%,d lines, in memory: %.1f and %.1f a second",
-        count, count / firstMemory, count / secondMemory);
-    print(
-        "file to file over in memory: %.3f", (firstMemory + secondMemory) / (firstJob + secondJob));
+    List<Double> job = new ArrayList<>();
+    List<Double> memory = new ArrayList<>();
+    for (char turn : "ABBAABBA".toCharArray()) {
+      (turn == 'A' ? job : memory).add(turn == 'A' ? fileToFile(count) : inMemory(count));
+    }
+    print("%,d lines, seconds file to file: %s; in memory: %s", count, job, memory);
+    print("file to file over in memory, by the medians: %.3f", median(memory) / median(job));
   }
 
   /** Returns the seconds of the whole command, within this JVM. */

@@ -18,6 +18,7 @@ NAMES = {
     "transformers": "transformers, beam search",
     "marian": "Marian, beam search",
     "fp32": "detbs in fp32",
+    "native": "detbs in fp32, with ordinary products",
     "onednn": "detbs with oneDNN's products",
     "callers-1": "one calling thread",
 }

@@ -52,7 +52,8 @@ def environment(cell: Cell, *more: str) -> list[str]:
 def detbs_command(system: str, cell: Cell, host: Host) -> list[str]:
     """Returns `detbs bench` with its default batches and threads.
 
-    The system is a strategy, or else `fp32` or `onednn` for determinantal search changed so.
+    The system is a strategy, or else determinantal search with other products: `fp32` for this
+    processor's in fp32, `native` for the ordinary ones in fp32, and `onednn`.
     """
     if system.startswith("callers-"):
         return callers_command(int(system.removeprefix("callers-")), cell)
@@ -62,7 +63,7 @@ def detbs_command(system: str, cell: Cell, host: Host) -> list[str]:
         "--length": cell.length,
         "--beam-size": cell.k,
         "--strategy": "beam" if system == "beam" else OURS,
-        "--precision": "fp32" if system == "fp32" else cell.precision,
+        "--precision": "fp32" if system in ("fp32", "native") else cell.precision,
         "--prompt": cell.prompt,
         "--device": host.device,
         "--threads": host.threads,
@@ -71,7 +72,7 @@ def detbs_command(system: str, cell: Cell, host: Host) -> list[str]:
         "--format": "jsonl",
     }
     arguments = [f"{flag}={value}" for flag, value in flags.items() if value is not None]
-    products = ["DETBS_PRODUCTS=onednn"] if system == "onednn" else []
+    products = [f"DETBS_PRODUCTS={system}"] if system in ("native", "onednn") else []
     return [*environment(cell, *products), str(ROOT / "detbs"), "bench", str(cell.file), *arguments]
 
 

@@ -145,7 +145,7 @@ def opus_sized_cells(workload: str, given: Inputs) -> list[Cell]:
         "base": [cell(10, given.precisions[0], PEER, "beam", "transformers")],
         "forced": grid,
         "avx2": [replace(each, avx2=True) for each in grid],
-        "bf16": [cell(k, "bf16", "fp32") for k in given.beam_sizes],
+        "bf16": [cell(k, "bf16", "fp32", "native") for k in given.beam_sizes],
         "onednn": [cell(10, precision, "onednn") for precision in ("bf16", "int8")],
         "single": single,
         "callers": [replace(cell(5, "fp32"), count=32, systems=("callers-8", "callers-1"))],
