@@ -184,9 +184,8 @@ public final class Engine implements AutoCloseable {
       Plan plan,
       boolean small,
       UnaryOperator<List<Decoded>> byLine) {
-    Model view =
-        new HookedModel(model.model().sharing(operation.sharedPrompt()), workers::beforeStep);
-    Window window = new Window(operation, view, backend, meter, inputs, ids);
+    Model view = model.model().sharing(operation.sharedPrompt());
+    Window window = new Window(operation, view, backend, meter, workers::beforeStep, inputs, ids);
     Batching batching = backend.batching(plan, view);
     List<Runnable> tasks =
         small && window.hasWork()

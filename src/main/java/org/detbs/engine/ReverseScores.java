@@ -29,7 +29,8 @@ final class ReverseScores {
     }
     windows =
         pairs ->
-            new Window(scoring, reverse.model(), backend, meter, pairs, new long[pairs.size()]);
+            new Window(
+                scoring, reverse.model(), backend, meter, () -> {}, pairs, new long[pairs.size()]);
     batching = backend.batching(plan, reverse.model()).inOneLane();
     weight = plan.selection().reverse().weight();
   }

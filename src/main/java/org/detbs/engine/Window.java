@@ -50,6 +50,7 @@ final class Window {
   private final Model model;
   private final Backend backend;
   private final Meter meter;
+  private final Runnable beforeStep;
   private final List<Entry> entries = new ArrayList<>();
   private final Decoded[] results; // each place is written by one thread
 
@@ -59,12 +60,14 @@ final class Window {
       Model model,
       Backend backend,
       Meter meter,
+      Runnable beforeStep,
       List<I> inputs,
       long[] ids) {
     this.operation = operation;
     this.model = model;
     this.backend = backend;
     this.meter = meter;
+    this.beforeStep = beforeStep;
     results = new Decoded[ids.length];
     Arrays.fill(results, Decoded.BLANK);
     for (int place = 0; place < ids.length; place++) {
@@ -142,7 +145,7 @@ final class Window {
     List<Operation.Pending> pending = batch.stream().map(Entry::pending).toList();
     List<Sentence> sentences = pending.stream().map(Operation.Pending::sentence).toList();
     try (Selector selector = operation.selector(pending)) {
-      return Search.run(sentences, model, selector, operation.settings(), meter);
+      return Search.run(sentences, model, selector, operation.settings(), meter, beforeStep);
     }
   }
 

@@ -34,6 +34,17 @@ public final class Search {
    */
   public static List<Outcome> run(
       List<Sentence> batch, Model model, Selector selector, SearchSettings settings, Meter meter) {
+    return run(batch, model, selector, settings, meter, () -> {});
+  }
+
+  /** Does the same, and calls {@code beforeStep} before each step of the model. */
+  public static List<Outcome> run(
+      List<Sentence> batch,
+      Model model,
+      Selector selector,
+      SearchSettings settings,
+      Meter meter,
+      Runnable beforeStep) {
     Search search = new Search(batch, settings);
     long start = System.nanoTime();
     try (Model.Steps steps = model.start(batch, settings)) {
@@ -45,6 +56,7 @@ public final class Search {
         selector.prepare(search.beams);
         long prepareNanos = System.nanoTime() - preparing;
         Rows rows = search.rows();
+        beforeStep.run();
         Logits logits = steps.step(rows);
         if (rows.step() == 0 && batch.stream().anyMatch(sentence -> sentence.scored() > 0)) {
           search.forcedLogProbs = steps.promptLogProbs();
