@@ -11,7 +11,6 @@ template <Floats (*AddProduct)(Floats, Floats, Floats)>
 struct WordByWord {
   using Sum = Floats;
   static constexpr int kRows = 6;
-  static constexpr int kVectors = kLanes / 4;
   static constexpr int kStep = 64 / kLanes;  // about a hundred multiply-adds
   static constexpr bool kStreamsUnaided = false;
 
@@ -76,7 +75,6 @@ struct Bf16 : WordByWord<add_dot_of_pairs> {
 struct Winograd {
   using Sum = Floats;
   static constexpr int kRows = kLanes == 16 ? 5 : 4;
-  static constexpr int kVectors = kLanes / 4;
   static constexpr int kStep = 6;                        // two threes
   static constexpr bool kStreamsUnaided = kLanes == 16;  // AMD's own prefetching does better.
 

@@ -15,7 +15,6 @@ template <bool Vnni>
 struct Int8 {
   using Sum = Ints;
   static constexpr int kRows = Vnni ? 6 : 4;
-  static constexpr int kVectors = kLanes / 4;
   static constexpr int kStep = Vnni ? 4 : 2;
   static constexpr bool kStreamsUnaided = false;
 

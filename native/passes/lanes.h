@@ -137,10 +137,12 @@ inline Floats across(Floats x, Combine combine) {
 }
 
 // Combines the lanes of each vector, and returns the result for x[i] in lane i. Overwrites x.
-template <class Combine>
-inline Floats across_each(Floats (&x)[kLanes], Combine combine) {
+template <int Count, class Combine>
+inline Floats across_each(Floats (&x)[Count], Combine combine) {
+  static_assert(Count > 1 && kLanes % Count == 0);
 #pragma GCC unroll 4
-  for (int pairs = kLanes / 2; pairs > 0; pairs /= 2) {
+  for (int left = kLanes / 2; left > 0; left /= 2) {
+    const int pairs = static_cast<int>(ceiling(Count * left, kLanes));
 #pragma GCC unroll 8
     for (int i = 0; i < pairs; i++) {
       x[i] = combine(__builtin_shuffle(x[2 * i], x[2 * i + 1], 2 * kLane),

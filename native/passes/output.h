@@ -14,16 +14,7 @@ __attribute__((always_inline)) inline Floats across_rows(Of of, Combine combine)
   static_assert(Rows <= kSlots);
   Floats x[kSlots];
   unrolled<1, kSlots>([&](int, int r) { x[r] = r < Rows ? of(r) : Floats{}; });
-#pragma GCC unroll 4
-  for (int left = kLanes / 2; left > 0; left /= 2) {
-    const int pairs = kSlots * left / kLanes;
-#pragma GCC unroll 4
-    for (int i = 0; i < (pairs > 0 ? pairs : 1); i++) {
-      x[i] = combine(__builtin_shuffle(x[2 * i], x[2 * i + 1], 2 * kLane),
-                     __builtin_shuffle(x[2 * i], x[2 * i + 1], 2 * kLane + 1));
-    }
-  }
-  return x[0];
+  return across_each(x, combine);
 }
 
 // Returns log(sum(exp(logit * factor))) for a row, from each block's greatest logit m and its sum

@@ -3,12 +3,11 @@
 //
 // A *form* of product says how numbers are encoded and multiplied. It has:
 //   Sum                      the type of a vector of sums
-//   kRows, kVectors          how many of those fit the registers
+//   kRows                    how many rows of kVectors sums fit the registers
 //   kStreamsUnaided          whether weights that are read once come faster with no prefetching
 //   depth(inputs)            how many words of four bytes encode a row; a multiple of kStep
-//   encode_input, _weight    from a row of floats to its words and its Terms. Each may write up to
-//   a
-//                            vector past the words.
+//   encode_input, _weight    from a row of floats to its words and its Terms. Each may write up
+//                            to a vector past the words.
 //   add(sums, input, weight) adds the products of the next kStep words. input(r, s) has word s of
 //                            row r in every lane, and weight(s, v) points to its v-th weights.
 #pragma once
@@ -20,6 +19,9 @@
 #include "threads.h"
 
 namespace passes {
+
+constexpr int kVectors = kLanes / 4;       // of sums in a row; more would not fit the registers
+constexpr int kPanel = kVectors * kLanes;  // the outputs that are summed together
 
 // What turns a sum back into a dot product: (sum + both rows' offsets) * both rows' scales.
 struct Terms {
@@ -76,8 +78,6 @@ struct alignas(kLine) TileRow {
 template <class Form>
 struct Product {
   static constexpr int kRows = Form::kRows;
-  static constexpr int kVectors = Form::kVectors;
-  static constexpr int kPanel = kVectors * kLanes;  // the outputs that are summed together
 
   const Inputs<Form>& inputs;
   Weights weights;
@@ -115,8 +115,9 @@ struct Product {
   Lookahead lookahead_for(int64_t block, int64_t rows, int64_t steps) const {
     constexpr int64_t kStreamAhead = 4096;  // words
     const int64_t bytes = depth * 4 * kBlock;
-    if (rows > kRows)
+    if (rows > kRows) {
       return {weights.packed.at((block + 1) % weights.blocks(), first), bytes, steps};
+    }
     if (Form::kStreamsUnaided) return {inputs.words(0), 0, steps};
     return {weights.packed.at(block, first) + kStreamAhead, bytes, steps};
   }
