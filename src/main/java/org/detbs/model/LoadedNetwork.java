@@ -36,7 +36,9 @@ final class LoadedNetwork implements Model {
     script =
         resources.own(
             network.hasEncoder() ? compute.compile(more) : compute.compileForOutliers(more));
-    try (Loader loader = new Loader(script, compute)) {
+    try (Scope meanwhile = new Scope();
+        Loader loader = new Loader(script, compute)) {
+      meanwhile.onClose(script.inline("hot_calls")::join);
       if (members.size() == 1) {
         mixture = null;
         output = resources.own(loadSingle(members.get(0), pad, loader));

@@ -17,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.detbs.scope.Scope;
@@ -74,6 +75,23 @@ public final class Script implements AutoCloseable {
   /** Calls a method for its effect. */
   public void run(String method, Object... arguments) {
     call(method, arguments).close();
+  }
+
+  /**
+   * Starts to inline the calls within all that a method calls, on another thread. That takes about
+   * 50 ms, and saves a step of a few rows hundreds of calls. libtorch inlines only while its
+   * optimiser is on, but keeps the result for every later call.
+   *
+   * @param method has no arguments, and no effect
+   * @return what to join before this script is closed
+   */
+  public CompletableFuture<Void> inline(String method) {
+    return CompletableFuture.runAsync(
+        () -> {
+          JniUtils.setGraphExecutorOptimize(true);
+          IValueUtils.runMethod(module, method).close();
+        },
+        task -> new Thread(task, "detbs-inliner").start());
   }
 
   /** Returns the memory of a contiguous CPU tensor below 2 GiB, valid while the tensor lives. */
