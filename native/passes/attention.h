@@ -1,6 +1,8 @@
 // Attention that reads only the keys that a row may see, so it needs no mask and no padding.
 #pragma once
 
+#include <type_traits>
+
 #include "attention_chunk.h"
 #include "lanes.h"
 #include "lookahead.h"
@@ -34,6 +36,23 @@ struct Seen {
 };
 
 constexpr int64_t kBand = 20;  // Neighbouring rows share most keys, so they take a head together.
+
+// Calls body(i, rows) for all of `count` rows, several at a time where `alike(i, j)` says that they
+// see the same keys. Each key is then read once for them all. `rows` is a constant.
+template <class Alike, class Body>
+void for_runs(int64_t count, Alike alike, Body body) {
+  constexpr int kMost = kLanes / kGroup;  // More would not fit the registers.
+  for (int64_t i = 0; i < count;) {
+    int run = 1;
+    while (run < kMost && i + run < count && alike(i, i + run)) run++;
+    if (run == kMost) {
+      body(i, std::integral_constant<int, kMost>());
+      i += kMost;
+    } else {
+      body(i++, std::integral_constant<int, 1>());
+    }
+  }
+}
 
 // Where the rows' keys lie: all in order, all in listed slots, or in any way, shared ones included.
 // The first two are compiled on their own, so that they have no branch for each key.
@@ -100,28 +119,33 @@ struct Attention {
     const Scoring rule = scoring;
     const Softmax empty{all(-kInfinity), Floats{}};
 
+    Query band[kBand];
+    Softmax softmaxes[kBand];
+    for (int64_t i = 0; i < count; i++) {
+      band[i] = query_of(first_row + i, head, seen_by(first_row + i));
+      softmaxes[i] = empty;
+    }
+
     // Each chunk of shared keys serves the whole band while it is in the first-level cache. A row
     // whose window has left the first key behind takes no part, since its chunks start elsewhere.
     const int64_t together = common_keys / kChunk * kChunk;
-    Softmax begun[kBand];
     for (int64_t start = 0; start < together; start += kChunk) {
-      for (int64_t i = 0; i < count; i++) {
-        const Query query = query_of(first_row + i, head, seen_by(first_row + i));
-        if (start == 0) begun[i] = empty;
-        if (query.first > 0) continue;
-        attend_chunk<kChunk>(
-            query, begun[i], start, [=](int64_t j) { return common.at(j, size); }, size, rule,
-            [] {});
-      }
+      auto both_take_part = [&](int64_t i, int64_t j) {
+        return band[i].first + band[j].first == 0;
+      };
+      for_runs(count, both_take_part, [&](int64_t i, auto rows) {
+        if (band[i].first > 0) return;
+        attend_chunk<rows, kChunk>(
+            band + i, softmaxes + i, start, [=](int64_t j) { return common.at(j, size); }, size,
+            rule, [] {});
+      });
     }
 
+    auto start_of = [&](int64_t i) { return band[i].first > 0 ? band[i].first : together; };
     auto next = after(first_row, head);
-    const Seen sample = seen_by(first_row);
-    next.spread_over(count *
-                     ceiling(sample.end - (sample.first > 0 ? sample.first : together), kLanes));
-    for (int64_t i = 0; i < count; i++) {
+    next.spread_over(count * (band[0].end - start_of(0)) / kLanes);
+    auto attend_rest = [&](int64_t i, auto rows) {
       const Seen seen = seen_by(first_row + i);
-      const Query query = query_of(first_row + i, head, seen);
       const Head own(cache, *places.at(first_row + i), key_head);
       auto locate = [=](int64_t j) {
         if (Keys == Layout::kInOrder) return own.at(j, size);
@@ -129,11 +153,16 @@ struct Attention {
         if (j >= seen.listed) return own.at(seen.slots[j - seen.listed], size);
         return j < common_keys ? common.at(j, size) : own.at(j - common_keys, size);
       };
-      Softmax softmax = together > 0 ? begun[i] : empty;
-      for (int64_t start = seen.first > 0 ? seen.first : together; start < seen.end;
-           start += kChunk) {
-        attend_chunk<kChunk>(query, softmax, start, locate, size, rule, [&] { next.step(); });
+      for (int64_t start = start_of(i); start < seen.end; start += kChunk) {
+        attend_chunk<rows, kChunk>(band + i, softmaxes + i, start, locate, size, rule,
+                                   [&] { next.step(); });
       }
+    };
+    if constexpr (Keys == Layout::kInOrder) {
+      const int64_t* own = places.at(first_row);
+      for_runs(count, [=](int64_t i, int64_t j) { return own[i] == own[j]; }, attend_rest);
+    } else {
+      for (int64_t i = 0; i < count; i++) attend_rest(i, std::integral_constant<int, 1>());
     }
   }
 

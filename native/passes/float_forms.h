@@ -14,16 +14,13 @@ struct WordByWord {
   static constexpr int kStep = 64 / kLanes;  // about a hundred multiply-adds
   static constexpr bool kStreamsUnaided = false;
 
+  static Sum start(float, Floats) { return Sum{}; }
+
   template <int Rows, class Input, class Weight>
   static void add(Sum (&sums)[Rows][kVectors], Input input, Weight weight) {
-    constexpr int kAhead = 8;  // words
     unrolled<kStep, 1>([&](int s, int) {
       Floats w[kVectors];
-      unrolled<1, kVectors>([&](int, int v) {
-        const float* own = weight(s, v);
-        w[v] = load(own);
-        if (v * kLanes % kLineFloats == 0) __builtin_prefetch(own + kAhead * kBlock);
-      });
+      unrolled<1, kVectors>([&](int, int v) { w[v] = load(weight(s, v)); });
       unrolled<Rows, 1>([&](int r, int) {
         const Floats x = input(r, s);
         unrolled<1, kVectors>([&](int, int v) { sums[r][v] = AddProduct(sums[r][v], x, w[v]); });
@@ -33,6 +30,8 @@ struct WordByWord {
 };
 
 struct Fp32 : WordByWord<add_product> {
+  using Powers = FinePowers;
+
   static int64_t depth(int64_t inputs) { return ceiling(inputs, kStep) * kStep; }
 
   static Terms encode_input(const float* from, int64_t width, float* words) {
@@ -45,6 +44,7 @@ struct Fp32 : WordByWord<add_product> {
 // A word holds two values in bf16, and the sums are in fp32. Of every 32 values, the i-th is paired
 // with the one 16 after it, which saves shuffling.
 struct Bf16 : WordByWord<add_dot_of_pairs> {
+  using Powers = CoarsePowers;
   static constexpr int64_t kApart = 16;
 
   static int64_t depth(int64_t inputs) { return ceiling(inputs, 2 * kApart) * kApart; }
@@ -74,6 +74,7 @@ struct Bf16 : WordByWord<add_dot_of_pairs> {
 // products in the time of two.
 struct Winograd {
   using Sum = Floats;
+  using Powers = FinePowers;
   static constexpr int kRows = kLanes == 16 ? 5 : 4;
   static constexpr int kStep = 6;                        // two threes
   static constexpr bool kStreamsUnaided = kLanes == 16;  // AMD's own prefetching does better.
@@ -103,6 +104,8 @@ struct Winograd {
     return {power[0], -across(pairs, plus)[0]};
   }
   static constexpr auto encode_weight = encode_input;
+
+  static Sum start(float input, Floats weight) { return input + weight; }
 
   template <int Rows, class Input, class Weight>
   static void add(Sum (&sums)[Rows][kVectors], Input input, Weight weight) {

@@ -14,6 +14,7 @@ namespace passes {
 template <bool Vnni>
 struct Int8 {
   using Sum = Ints;
+  using Powers = CoarsePowers;
   static constexpr int kRows = Vnni ? 6 : 4;
   static constexpr int kStep = Vnni ? 4 : 2;
   static constexpr bool kStreamsUnaided = false;
@@ -56,6 +57,8 @@ struct Int8 {
     }
     return (across(most, larger) + across(zero, plus))[0] / (Vnni ? 127 : 126);
   }
+
+  static Sum start(float, Floats weight) { return __builtin_convertvector(weight, Sum); }
 
   template <int Rows, class Input, class Weight>
   static void add(Sum (&sums)[Rows][kVectors], Input input, Weight weight) {

@@ -67,6 +67,14 @@ class Regions {
   int64_t each_ = 0;
 };
 
+// Takes lines that are about to be written from the other cores, or from memory. Stores would do
+// so one after another, and hold up all those behind them. Any address is safe.
+inline void claim(const void* start, int64_t bytes = kLine) {
+  for (int64_t i = 0; i < bytes; i += kLine) {
+    __builtin_prefetch(static_cast<const char*>(start) + i, 1);
+  }
+}
+
 // For a pass that reads rows in order, and stops to work on each: the processor's own prefetching
 // would stop with it. Any address is safe.
 inline void fetch_ahead_of(const float* read) {

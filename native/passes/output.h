@@ -17,22 +17,114 @@ __attribute__((always_inline)) inline Floats across_rows(Of of, Combine combine)
   return across_each(x, combine);
 }
 
-// Returns log(sum(exp(logit * factor))) for a row, from each block's greatest logit m and its sum
-// of exp((logit - m) * factor).
-inline double log_sum_of(const float* maxima, const float* sums, int64_t blocks, double factor) {
-  auto tops = [&](int64_t i, int64_t count) {
-    return only(load(maxima + i, count), count, -kInfinity);
+// Returns each row's greatest logit in a tile.
+template <int Rows>
+Floats tops_of(Tile tile) {
+  auto top_of = [&](int r) {
+    Floats top = tile.vector(r, 0);
+    unrolled<1, kBlockVectors - 1>([&](int, int v) { top = larger(top, tile.vector(r, v + 1)); });
+    return top;
   };
-  Floats top = all(-kInfinity);
-  for_vectors(blocks, [&](int64_t i, int64_t count) { top = larger(top, tops(i, count)); });
-  top = across(top, larger);
-  Floats total = {};
-  for_vectors(blocks, [&](int64_t i, int64_t count) {
-    total +=
-        load(sums + i, count) * exp((tops(i, count) - shift_for(top)) * static_cast<float>(factor));
-  });
-  return top[0] * factor + __builtin_log(across(total, plus)[0]);
+  return across_rows<Rows>(top_of, larger);
 }
+
+// Returns each row's sum of exp((logit - its top) * factor) in a tile.
+template <class Form>
+Floats sums_of(Tile tile, Floats tops, float factor) {
+  constexpr int kAll = Form::kRows * kBlockVectors;
+  constexpr int kTogether = kLanes / 2;  // vectors; more would not fit the registers
+  float shifts[kLanes];
+  store(shifts, shift_for(tops));
+  Floats totals[Form::kRows] = {};
+  unrolled<ceiling(kAll, kTogether), 1>([&](int group, int) {
+    auto each = [&](auto body) {
+      unrolled<1, kTogether>([&](int, int i) {
+        const int place = group * kTogether + i;
+        if (place < kAll) body(i, place / kBlockVectors, place % kBlockVectors);
+      });
+    };
+    if (group * kTogether >= tile.rows * kBlockVectors) return;
+    Floats shares[kTogether] = {};
+    each([&](int i, int r, int v) {
+      shares[i] = (tile.vector(r, v) - shifts[r]) * (factor * kLog2E);
+    });
+    exp2_each<typename Form::Powers>(shares);
+    each([&](int i, int r, int v) { totals[r] = v == 0 ? shares[i] : totals[r] + shares[i]; });
+  });
+  return across_rows<Form::kRows>([&](int r) { return totals[r]; }, plus);
+}
+
+// What the tiles leave for each row: each block's top and sums. They lie by block, so that a tile
+// writes them in one piece, and are read back for a vector of rows at a time.
+class Summaries {
+ public:
+  enum Kind : int64_t { kTop, kPlainSum, kTemperedSum };
+
+  Summaries(int64_t rows, int64_t tile_rows, int64_t blocks, Kind last)
+      : rows_(rows),
+        blocks_(blocks),
+        kind_stride_(ceiling(rows, tile_rows) * tile_rows),
+        block_stride_((last + 1) * kind_stride_),
+        values_(1, blocks * block_stride_) {}
+
+  bool allocated() const { return values_.allocated(); }
+
+  template <int Rows>
+  void put(Kind kind, Tile tile, Floats by_row) const {
+    float* const to = at(kind, tile.block) + tile.row;
+    claim(to + 2 * kLineFloats);
+    __builtin_memcpy(to, &by_row, Rows * sizeof(float));
+  }
+
+  // Writes the tops of the rows from `first` on, by row, and returns each row's greatest.
+  Floats write_tops(int64_t first, Matrix maxima) const {
+    Floats top = all(-kInfinity);
+    for_vectors(blocks_, [&](int64_t start, int64_t count) {
+      Floats square[kLanes];
+      unrolled<1, kLanes>([&](int, int i) {
+        square[i] = get(kTop, start + least(i, count - 1), first);
+        top = larger(top, square[i]);
+      });
+      transpose(square);
+      unrolled<1, kLanes>([&](int, int r) {
+        if (first + r < rows_) store(maxima.at(first + r) + start, square[r], count);
+      });
+    });
+    return top;
+  }
+
+  // Calls write(row, log(sum(exp(logit * factor)))) for the same rows.
+  template <class Write>
+  void write_log_sums(int64_t first, Floats top, Kind kind, double factor, Write write) const {
+    double totals[kLanes] = {};  // A float would lose the small terms of a large vocabulary.
+    for_vectors(blocks_, [&](int64_t start, int64_t count) {
+      Floats part = {};
+      for (int64_t block = start; block < start + count; block++) {
+        const Floats below = get(kTop, block, first) - shift_for(top);
+        part += get(kind, block, first) * exp(below * static_cast<float>(factor));
+      }
+      for (int r = 0; r < kLanes; r++) totals[r] += part[r];
+    });
+    for (int r = 0; r < least(kLanes, rows_ - first); r++) {
+      write(first + r, top[r] * factor + __builtin_log(totals[r]));
+    }
+  }
+
+ private:
+  float* at(Kind kind, int64_t block) const {
+    return values_.at(0) + block * block_stride_ + kind * kind_stride_;
+  }
+
+  Floats get(Kind kind, int64_t block, int64_t first) const {
+    return load(at(kind, block) + first, rows_ - first);
+  }
+
+  int64_t rows_;
+  int64_t blocks_;
+  int64_t kind_stride_;
+  int64_t block_stride_;
+  Scratch values_;
+};
 
 // Writes the logits of x's rows, their blocks' maxima, and each row's log-sum-exp at the
 // temperature and at 1. With a cap, a logit is cap * tanh(product / cap).
@@ -40,7 +132,6 @@ template <class Form>
 Outcome write_logits(Matrix x, Tensor<float, 3> packed, Matrix columns, double cap,
                      double temperature, Matrix logits, Matrix maxima, Tensor<double, 2> log_sums) {
   constexpr int kRows = Form::kRows;
-  constexpr int kEach = kBlock / kLanes;
   const Weights weights{packed, columns};
   const int64_t rows = x.size(0);
   const int64_t blocks = weights.blocks();
@@ -49,59 +140,36 @@ Outcome write_logits(Matrix x, Tensor<float, 3> packed, Matrix columns, double c
     return kUnfit;
   }
   const bool tempered = temperature != 1;
+  const float inverse = static_cast<float>(1 / temperature);
   const Inputs<Form> inputs(x);
-  const Scratch sums(tempered ? 2 * rows : rows, blocks);  // at 1, and then at the temperature
-  if (!inputs.allocated() || !sums.allocated()) return kNoMemory;
+  const Summaries summaries(rows, kRows, blocks,
+                            tempered ? Summaries::kTemperedSum : Summaries::kPlainSum);
+  if (!inputs.allocated() || !summaries.allocated()) return kNoMemory;
 
-  const Product<Form> product{inputs, weights, 0, inputs.depth()};
-  product.for_each_tile([&](int64_t row, int64_t count, int64_t block, TileRow* tile) {
-    if (cap != 0) {
-      for (int64_t r = 0; r < count; r++) cap_row(tile[r].sums, kBlock, cap);
+  const Product<Form> product{inputs, weights, {0, inputs.depth()}, inputs.depth()};
+  product.for_each_tile([=, &summaries](Tile tile) {
+    for (int64_t r = 0; r < tile.rows && cap != 0; r++) cap_row(tile.at(r), kBlock, cap);
+    const Floats tops = tops_of<kRows>(tile);
+    for (int64_t r = 0; r < tile.rows; r++) {
+      float* const to = logits.at(tile.row + r) + tile.block * kBlock;
+      unrolled<1, kBlockVectors>([&](int, int v) { stream(to + v * kLanes, tile.vector(r, v)); });
     }
-    auto at = [&](int r, int v) { return load(tile[r].sums + v * kLanes); };
-    const Floats tops = across_rows<kRows>(
-        [&](int r) {
-          Floats top = at(r, 0);
-          unrolled<1, kEach - 1>([&](int, int v) { top = larger(top, at(r, v + 1)); });
-          return top;
-        },
-        larger);
-    float* const to = logits.at(row) + block * kBlock;
-    const int64_t stride = logits.stride(0);
-    float shifts[kLanes];
-    store(shifts, shift_for(tops));
-    auto write_sums = [&](int64_t first, float factor, bool with_logits) {
-      constexpr int kTogether = kLanes / 2;  // vectors; more would not fit the registers
-      Floats totals[kRows] = {};
-      unrolled<ceiling(kRows * kEach, kTogether), 1>([&](int group, int) {
-        auto each = [&](auto body) {
-          unrolled<1, kTogether>([&](int, int i) {
-            const int place = group * kTogether + i;
-            if (place < kRows * kEach) body(i, place / kEach, place % kEach);
-          });
-        };
-        if (group * kTogether >= count * kEach) return;
-        Floats shares[kTogether] = {};
-        each([&](int i, int r, int v) {
-          if (with_logits && r < count) stream(to + r * stride + v * kLanes, at(r, v));
-          shares[i] = (at(r, v) - shifts[r]) * factor;
-        });
-        exp_each(shares);
-        each([&](int i, int r, int v) { totals[r] = v == 0 ? shares[i] : totals[r] + shares[i]; });
-      });
-      const Floats by_row = across_rows<kRows>([&](int r) { return totals[r]; }, plus);
-      for (int64_t r = 0; r < count; r++) sums.at(first + r)[block] = by_row[r];
-    };
-    write_sums(row, 1, true);
-    if (tempered) write_sums(rows + row, static_cast<float>(1 / temperature), false);
-    for (int64_t r = 0; r < count; r++) maxima.at(row + r)[block] = tops[r];
+    summaries.put<kRows>(Summaries::kTop, tile, tops);
+    summaries.put<kRows>(Summaries::kPlainSum, tile, sums_of<Form>(tile, tops, 1));
+    if (tempered) {
+      summaries.put<kRows>(Summaries::kTemperedSum, tile, sums_of<Form>(tile, tops, inverse));
+    }
   });
 
-  for_each(rows, [&](int64_t row) {
-    double* out = log_sums.at(row);
-    out[1] = log_sum_of(maxima.at(row), sums.at(row), blocks, 1);
-    out[0] = tempered ? log_sum_of(maxima.at(row), sums.at(rows + row), blocks, 1 / temperature)
-                      : out[1];
+  for_each(ceiling(rows, kLanes), [&](int64_t band) {
+    const int64_t first = band * kLanes;
+    const Floats top = summaries.write_tops(first, maxima);
+    summaries.write_log_sums(first, top, Summaries::kPlainSum, 1, [&](int64_t row, double sum) {
+      *log_sums.at(row, 0) = *log_sums.at(row, 1) = sum;
+    });
+    if (!tempered) return;
+    summaries.write_log_sums(first, top, Summaries::kTemperedSum, 1 / temperature,
+                             [&](int64_t row, double sum) { *log_sums.at(row, 0) = sum; });
   });
   return kDone;
 }

@@ -46,38 +46,35 @@ Outcome pack(Matrix weight, Tensor<float, 3> packed, Matrix columns) {
   return outcome;
 }
 
-// Writes the activation of a tile's first `columns`, and fetches the memory of the next tile.
+// Writes the activation of a tile to y, which may end inside it, and fetches the memory of the next
+// tile. A later part is added to what y holds.
 template <Activation Applied>
-__attribute__((flatten)) void write_tile(const TileRow* tile, int64_t rows, int64_t columns,
-                                         bool add, float* to, int64_t stride) {
-  for (int64_t r = 0; r < rows; r++, to += stride) {
+__attribute__((flatten)) void write_tile(const Tile& tile, const Matrix& y) {
+  const int64_t columns = least(kBlock, y.size(1) - tile.block * kBlock);
+  const int64_t rows = tile.rows;
+  const int64_t stride = y.stride(0);
+  const int64_t to_next = rows < y.size(0) ? rows * stride : kBlock;
+  const bool add = tile.words.first > 0;
+  const float* from = tile.sums;
+  float* to = y.at(tile.row, tile.block * kBlock);
+  for (int64_t r = 0; r < rows; r++, from += kBlock, to += stride) {
     auto write = [&](int64_t i, int64_t count) {
-      if (i % kLineFloats == 0) __builtin_prefetch(to + rows * stride + i, 1, 2);
-      Floats z = load(tile[r].sums + i);
+      if (i % kLineFloats == 0) claim(to + to_next + i);
+      Floats z = load(from + i);
       if (add) z += load(to + i, count);
       store(to + i, activated(z, Applied), count);
     };
     if (columns == kBlock) {
-      unrolled<1, kBlock / kLanes>([&](int, int v) { write(v * kLanes, kLanes); });
+      unrolled<1, kBlockVectors>([&](int, int v) { write(v * kLanes, kLanes); });
     } else {
       for_vectors(columns, write);
     }
   }
 }
 
-// Writes the activation of a product to y, which may end inside the last block. With `add`, it is
-// that of the product plus y.
-template <class Form>
-void write_product(const Product<Form>& product, int64_t activation, Matrix y, bool add) {
-  constexpr decltype(&write_tile<kNone>) kWriters[] = {write_tile<kNone>, write_tile<kRelu>,
-                                                       write_tile<kSwish>, write_tile<kGelu>,
-                                                       write_tile<kGeluTanh>};
-  const auto write = kWriters[activation];
-  product.for_each_tile([=](int64_t row, int64_t rows, int64_t block, const TileRow* tile) {
-    const int64_t first = block * kBlock;
-    write(tile, rows, least(kBlock, y.size(1) - first), add, y.at(row, first), y.stride(0));
-  });
-}
+constexpr decltype(&write_tile<kNone>) kWriters[] = {write_tile<kNone>, write_tile<kRelu>,
+                                                     write_tile<kSwish>, write_tile<kGelu>,
+                                                     write_tile<kGeluTanh>};
 
 // Writes the activation of x times the weight, plus the bias.
 template <class Form>
@@ -91,10 +88,13 @@ Outcome multiply(Matrix x, Tensor<float, 3> packed, Matrix columns, int64_t acti
   }
   const Inputs<Form> inputs(x);
   if (!inputs.allocated()) return kNoMemory;
-  const int64_t each = ceiling(depth, ceiling(depth, kDeepest) * Form::kStep) * Form::kStep;
-  for (int64_t first = 0; first < depth; first += each) {
-    const Product<Form> part{inputs, weights, first, least(each, depth - first)};
-    write_product(part, first + each >= depth ? activation : kNone, y, first > 0);
+  const int64_t part = ceiling(depth, ceiling(depth, kDeepest) * Form::kStep) * Form::kStep;
+  // Few rows stay in cache whole, so the weights can be read in order, in one pass.
+  const int64_t each_pass = x.size(0) * depth * 4 <= kBandBytes ? depth : part;
+  for (int64_t first = 0; first < depth; first += each_pass) {
+    const Product<Form> pass{inputs, weights, {first, least(first + each_pass, depth)}, part};
+    pass.for_each_tile(
+        [=](const Tile& tile) { kWriters[tile.words.end == depth ? activation : kNone](tile, y); });
   }
   return kDone;
 }

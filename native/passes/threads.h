@@ -21,7 +21,8 @@ void for_each(int64_t count, Body body) {
 }
 
 // Runs a body for each of a few large tasks. A thread takes its own stretch of them in order, and
-// then helps with the others' stretches, since cores that are shared differ in speed.
+// then helps with the others' stretches, since cores that are shared differ in speed. It claims
+// several at once while many are left, because a claim waits for all its earlier stores.
 template <class Body>
 void share_out(int64_t count, Body body) {
   constexpr int kMostStretches = 64;
@@ -32,12 +33,18 @@ void share_out(int64_t count, Body body) {
   const int64_t parts = least(omp_get_max_threads(), kMostStretches);
   for (int64_t i = 0; i < parts; i++) stretches[i] = {count * i / parts, count * (i + 1) / parts};
 #pragma omp parallel if (count >= 8)
-  for (int64_t i = 0, own = omp_get_thread_num(); i < parts; i++) {
-    Stretch& stretch = stretches[(own + i) % parts];
-    while (__atomic_load_n(&stretch.next, __ATOMIC_RELAXED) < stretch.end) {
-      const int64_t task = __atomic_fetch_add(&stretch.next, 1, __ATOMIC_RELAXED);
-      if (task < stretch.end) run_inlined(body, task);
+  {
+    for (int64_t i = 0, own = omp_get_thread_num(); i < parts; i++) {
+      Stretch& stretch = stretches[(own + i) % parts];
+      int64_t left;
+      while ((left = stretch.end - __atomic_load_n(&stretch.next, __ATOMIC_RELAXED)) > 0) {
+        const int64_t claimed = ceiling(left, 8);
+        const int64_t first = __atomic_fetch_add(&stretch.next, claimed, __ATOMIC_RELAXED);
+        const int64_t end = least(first + claimed, stretch.end);
+        for (int64_t task = first; task < end; task++) run_inlined(body, task);
+      }
     }
+    _mm_sfence();  // Another thread may read what a task streamed.
   }
 }
 

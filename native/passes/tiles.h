@@ -3,15 +3,18 @@
 //
 // A *form* of product says how numbers are encoded and multiplied. It has:
 //   Sum                      the type of a vector of sums
+//   Powers                   the polynomial in exp.h that is as accurate as the logits deserve
 //   kRows                    how many rows of kVectors sums fit the registers
 //   kStreamsUnaided          whether weights that are read once come faster with no prefetching
 //   depth(inputs)            how many words of four bytes encode a row; a multiple of kStep
 //   encode_input, _weight    from a row of floats to its words and its Terms. Each may write up
 //                            to a vector past the words.
+//   start(input, weight)     the first value of a sum, from its two rows' offsets
 //   add(sums, input, weight) adds the products of the next kStep words. input(r, s) has word s of
 //                            row r in every lane, and weight(s, v) points to its v-th weights.
 #pragma once
 
+#include "exp.h"
 #include "lanes.h"
 #include "lookahead.h"
 #include "scratch.h"
@@ -22,6 +25,7 @@ namespace passes {
 
 constexpr int kVectors = kLanes / 4;       // of sums in a row; more would not fit the registers
 constexpr int kPanel = kVectors * kLanes;  // the outputs that are summed together
+constexpr int kBlockVectors = kBlock / kLanes;
 
 // What turns a sum back into a dot product: (sum + both rows' offsets) * both rows' scales.
 struct Terms {
@@ -38,6 +42,13 @@ struct Weights {
 
   int64_t blocks() const { return packed.size(0); }
 
+  // A block's few lines lie apart from its weights, where the processor would not look ahead.
+  void fetch_columns(int64_t block) const {
+    unrolled<kColumnRows, kBlock / kLineFloats>([&](int row, int line) {
+      __builtin_prefetch(columns.at(row) + block * kBlock + line * kLineFloats);
+    });
+  }
+
   bool fit(int64_t depth) const {
     return depth > 0 && packed.size(1) == depth && packed.size(2) == kBlock &&
            packed.stride(1) == kBlock && columns.has_shape(kColumnRows, blocks() * kBlock);
@@ -52,6 +63,7 @@ class Inputs {
       : rows_(x.size(0)), depth_(Form::depth(x.size(1))), words_(rows_, depth_) {
     if (!allocated()) return;
     for_each(rows_, [&](int64_t row) {
+      claim(words_.at(row), depth_ * 4);
       const Terms terms = Form::encode_input(x.at(row), x.size(1), words_.at(row));
       __builtin_memcpy(words_.at(row) + depth_, &terms, sizeof terms);
     });
@@ -69,69 +81,93 @@ class Inputs {
   Scratch words_;
 };
 
-struct alignas(kLine) TileRow {
-  float sums[kBlock];
+// Some of the words of a row.
+struct Words {
+  int64_t first;
+  int64_t end;
+
+  int64_t count() const { return end - first; }
 };
 
-// The product over `depth` words from `first` on. The part that starts at 0 has the offsets and the
-// bias.
+// Some rows of one block's outputs, summed over some words. Those from word 0 include the bias.
+struct Tile {
+  int64_t row;
+  int64_t rows;
+  int64_t block;
+  Words words;
+  float* sums;  // of as many rows as the form's tiles have; those past `rows` are of no use
+
+  float* at(int64_t r) const { return sums + r * kBlock; }
+  Floats vector(int64_t r, int v) const { return load(at(r) + v * kLanes); }
+};
+
+// So many bytes of inputs stay in the second-level cache as the weights pass them.
+constexpr int64_t kBandBytes = 384 << 10;
+
+// The product over some words, which a tile takes `part` at a time.
 template <class Form>
 struct Product {
   static constexpr int kRows = Form::kRows;
 
   const Inputs<Form>& inputs;
   Weights weights;
-  int64_t first;
-  int64_t depth;
+  Words words;
+  int64_t part;
 
-  // Calls finish(row, rows, block, tile) for each tile. A sum does not depend on the other rows,
-  // nor on the threads. A band of rows stays in the second-level cache as the weights pass it.
+  // Calls finish(tile) for each tile, and for a tile's parts in order. A sum does not depend on the
+  // other rows, nor on the threads.
   template <class Finish>
   void for_each_tile(Finish finish) const {
-    constexpr int64_t kBandBytes = 384 << 10;
     const int64_t rows = inputs.rows();
     const int64_t blocks = weights.blocks();
     if (rows == 0) return;
-    const int64_t bands = ceiling(rows * depth * 4, kBandBytes);
+    const int64_t bands = ceiling(rows * words.count() * 4, kBandBytes);
     const int64_t band = ceiling(rows, bands * kRows) * kRows;
-    const int64_t steps = band / kRows * (kBlock / kPanel) * (depth / Form::kStep);
     share_out(ceiling(rows, band) * blocks, [&](int64_t task) {
       const int64_t block = task % blocks;
       const int64_t start = task / blocks * band;
       const int64_t end = least(rows, start + band);
-      Lookahead next = lookahead_for(block, rows, steps);
-      TileRow tile[kRows];
-      for (int64_t r = end - start; r < kRows; r++) tile[r] = {};  // `finish` may read all rows.
-      for (int64_t row = start; row < end; row += kRows) {
-        sum_tile<kRows>(row, end - row, block, tile, next);
-        finish(row, least(kRows, end - row), block, tile);
+      alignas(kLine) float sums[kRows * kBlock];
+      for (int64_t i = (end - start) * kBlock; i < kRows * kBlock; i += kLanes)
+        store(sums + i, Floats{});
+      weights.fetch_columns((block + 1) % blocks);
+      for (int64_t first = words.first; first < words.end; first += part) {
+        const Words own{first, least(first + part, words.end)};
+        Lookahead next = lookahead_for(block, own, ceiling(end - start, kRows));
+        for (int64_t row = start; row < end; row += kRows) {
+          const Tile tile{row, least(kRows, end - row), block, own, sums};
+          sum_tile<kRows>(tile, next);
+          finish(tile);
+        }
       }
-      _mm_sfence();  // Another thread may read what `finish` streamed.
     });
   }
 
-  // Several tiles fetch the next block as they work on this one. A single tile reads each weight
+  // Several tiles fetch the next weights as they work on these. A single tile reads each weight
   // once, so it streams them.
-  Lookahead lookahead_for(int64_t block, int64_t rows, int64_t steps) const {
+  Lookahead lookahead_for(int64_t block, Words own, int64_t tiles) const {
     constexpr int64_t kStreamAhead = 4096;  // words
-    const int64_t bytes = depth * 4 * kBlock;
-    if (rows > kRows) {
-      return {weights.packed.at((block + 1) % weights.blocks(), first), bytes, steps};
+    const int64_t bytes = own.count() * 4 * kBlock;
+    const int64_t steps = tiles * (kBlock / kPanel) * (own.count() / Form::kStep);
+    if (inputs.rows() > kRows) {
+      return {own.end < words.end ? weights.packed.at(block, own.end)
+                                  : weights.packed.at((block + 1) % weights.blocks(), words.first),
+              bytes, steps};
     }
     if (Form::kStreamsUnaided) return {inputs.words(0), 0, steps};
-    return {weights.packed.at(block, first) + kStreamAhead, bytes, steps};
+    return {weights.packed.at(block, own.first) + kStreamAhead, bytes, steps};
   }
 
   template <int Rows>
-  void sum_tile(int64_t row, int64_t rows, int64_t block, TileRow* tile, Lookahead& next) const {
+  void sum_tile(const Tile& tile, Lookahead& next) const {
     if constexpr (Rows > 1) {
-      if (rows < Rows) return sum_tile<Rows - 1>(row, rows, block, tile, next);
+      if (tile.rows < Rows) return sum_tile<Rows - 1>(tile, next);
     }
     for (int column = 0; column < kBlock; column += kPanel) {
       if (next.gentle() && Rows == kRows) {
-        sum_panel<kRows, true>(row, block, column, tile, next);
+        sum_panel<kRows, true>(tile, column, next);
       } else {
-        sum_panel<Rows, false>(row, block, column, tile, next);
+        sum_panel<Rows, false>(tile, column, next);
       }
     }
   }
@@ -139,39 +175,42 @@ struct Product {
   // The loop needs nearly every register. Without `flatten` the compiler keeps the sums in memory,
   // and without `pinned` it moves them about and gives each row an index of its own.
   template <int Rows, bool Gentle>
-  __attribute__((noinline, flatten)) void sum_panel(int64_t row, int64_t block, int column,
-                                                    TileRow* tile, Lookahead& lookahead) const {
-    const float* words[Rows];
-    unrolled<Rows, 1>([&](int r, int) { words[r] = pinned(inputs.words(row + r) + first); });
-    const float* own = weights.packed.at(block, first) + column;
+  __attribute__((noinline, flatten)) void sum_panel(const Tile& tile, int column,
+                                                    Lookahead& lookahead) const {
+    const int64_t first = tile.words.first;
+    const int64_t output = tile.block * kBlock + column;
+    auto of = [&](Column c, int v) { return load(weights.columns.at(c) + output + v * kLanes); };
     typename Form::Sum sums[Rows][kVectors] = {};
+    if (first == 0) {
+      unrolled<Rows, kVectors>([&](int r, int v) {
+        sums[r][v] = Form::start(inputs.terms(tile.row + r).offset, of(kOffset, v));
+      });
+    }
+
+    const float* rows[Rows];
+    unrolled<Rows, 1>([&](int r, int) { rows[r] = pinned(inputs.words(tile.row + r) + first); });
+    const float* own = weights.packed.at(tile.block, first) + column;
     Lookahead next = lookahead;  // A copy stays in registers.
-    for (int64_t i = 0, end = depth; i < end; i += Form::kStep) {
+    for (int64_t i = 0, end = tile.words.count(); i < end; i += Form::kStep) {
       i = pinned(i);
       next.step<Gentle>();
       Form::add(
-          sums, [&](int r, int s) { return all_words(words[r] + i + s); },
+          sums, [&](int r, int s) { return all_words(rows[r] + i + s); },
           [&](int s, int v) { return own + s * kBlock + v * kLanes; });
       own += Form::kStep * kBlock;
     }
     unrolled<Rows, kVectors>([&](int r, int v) { sums[r][v] = pinned(sums[r][v]); });
     lookahead = next;
 
-    Terms terms[Rows];
-    unrolled<Rows, 1>([&](int r, int) {
-      terms[r] = inputs.terms(row + r);
-      if (first > 0) terms[r].offset = 0;
-    });
+    float scales[Rows];
+    unrolled<Rows, 1>([&](int r, int) { scales[r] = inputs.terms(tile.row + r).scale; });
+    float* const to = tile.sums + column;
     unrolled<kVectors, 1>([&](int v, int) {
-      auto of = [&](Column c) {
-        return load(weights.columns.at(c) + block * kBlock + column + v * kLanes);
-      };
-      const Floats scale = of(kScale);
-      const Floats offset = first == 0 ? of(kOffset) : Floats{};
-      const Floats bias = first == 0 ? of(kBias) : Floats{};
+      const Floats scale = of(kScale, v);
+      const Floats bias = first == 0 ? of(kBias, v) : Floats{};
       unrolled<Rows, 1>([&](int r, int) {
-        const Floats sum = __builtin_convertvector(sums[r][v], Floats) + offset + terms[r].offset;
-        store(tile[r].sums + column + v * kLanes, sum * scale * terms[r].scale + bias);
+        const Floats sum = __builtin_convertvector(sums[r][v], Floats);
+        store(to + r * kBlock + v * kLanes, sum * scale * scales[r] + bias);
       });
     });
   }

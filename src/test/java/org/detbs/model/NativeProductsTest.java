@@ -173,6 +173,20 @@ class NativeProductsTest {
   }
 
   @Test
+  void aDeepProductGivesFewRowsTheBitsThatItGivesMany() throws IOException {
+    float[][] x = noise(170, 2500); // in any form, more than a band of rows and more than a part
+    float[][] weight = noise(70, 2500);
+    float[][] bias = noise(70, 1);
+
+    float[][] many = product(x, weight, bias, "swish");
+
+    for (int rows : new int[] {1, 13}) {
+      assertThat(product(Arrays.copyOf(x, rows), weight, bias, "swish"))
+          .isDeepEqualTo(Arrays.copyOf(many, rows));
+    }
+  }
+
+  @Test
   void theBitsDoNotDependOnTheThreads() throws IOException {
     float[][] x = noise(13, 700);
     float[][] weight = noise(11 * 64 + 3, 700);
@@ -263,24 +277,26 @@ class NativeProductsTest {
   @Test
   void theOutputLayerSummarisesItsOwnProduct() throws IOException {
     int size = 2048 + 17 * 64 + 5;
-    float[][] x = noise(9, 24);
+    float[][] x = noise(19, 24);
     float[][] weight = noise(size, 24);
     float[][] bias = noise(size, 1);
     for (int token = 128; token < 200; token++) {
       bias[token][0] = Float.NEGATIVE_INFINITY; // a whole block, and more
     }
-    x[8][0] = Float.NaN;
+    x[18][0] = Float.NaN;
     float[][] want = product(x, weight, bias, "none");
+    boolean fp32 = List.of(Products.NATIVE, Products.WINOGRAD).contains(compute.products());
+    double error = fp32 ? 2e-6 : 1e-4; // exp.h's polynomials
 
     for (double temperature : new double[] {1, 0.01, 3}) {
       try (Loader loader = new Loader(script, compute);
           OutputLayer output = OutputLayer.load(loader, new Linear(of(weight), of(bias)));
-          OutputLayer.Buffer buffer = output.buffer(9, temperature);
+          OutputLayer.Buffer buffer = output.buffer(19, temperature);
           IValue states = loader.tensor(of(x))) {
-        HostLogits logits = (HostLogits) buffer.write(states, 9);
-        Shortlist[] rows = logits.scan(1, new int[9][0], new int[9][0]);
+        HostLogits logits = (HostLogits) buffer.write(states, 19);
+        Shortlist[] rows = logits.scan(1, new int[19][0], new int[19][0]);
 
-        for (int row = 0; row < 8; row++) {
+        for (int row = 0; row < 18; row++) {
           float[] maxima = new float[HostLogits.blocks(size)];
           Arrays.fill(maxima, Float.NEGATIVE_INFINITY);
           float[] got = new float[size];
@@ -292,12 +308,12 @@ class NativeProductsTest {
           assertThat(got).isEqualTo(want[row]);
           assertThat(logits.blockMaxima()[row]).isEqualTo(maxima);
           assertThat(rows[row].softmax().tempered(got[best]))
-              .isCloseTo(Definitions.logSoftmax(got, temperature)[best], within(2e-6));
+              .isCloseTo(Definitions.logSoftmax(got, temperature)[best], within(error));
           assertThat(rows[row].softmax().plain(got[best]))
-              .isCloseTo(Definitions.logSoftmax(got, 1)[best], within(2e-6));
+              .isCloseTo(Definitions.logSoftmax(got, 1)[best], within(error));
         }
-        assertThat(rows[8].softmax().isFinite()).isFalse();
-        for (int row = 0; row < 8; row++) {
+        assertThat(rows[18].softmax().isFinite()).isFalse();
+        for (int row = 0; row < 18; row++) {
           try (IValue alone = loader.tensor(of(new float[][] {x[row]}))) {
             assertThat(buffer.write(alone, 1).scan(1, new int[1][0], new int[1][0])[0].softmax())
                 .isEqualTo(rows[row].softmax());

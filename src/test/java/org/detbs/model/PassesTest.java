@@ -74,6 +74,22 @@ class PassesTest {
           lengths = torch.tensor([count, 64, 150])
           return torch.cat([past, __torch__.source_keys(rows, lengths, 150).attend(queries, source, source, scores)])
 
+        # Attends to a source and to shared keys with 21 rows, so many in each call.
+        def in_calls_of(self: __torch__.Net, each: int, size: int, dtype: int, biased: bool) -> Tensor:
+          source = __torch__.noise([3, 4, 150, size], 2).to(dtype)
+          slots = __torch__.noise([21, 141], 3).argsort(1).narrow(1, 0, 5).contiguous() + 9
+          queries = __torch__.noise([21, 2 * size], 4)
+          scores = __torch__.scores(1.5 if biased else 0.0, 0, 2 if biased else 0)
+          results = annotate(List[Tensor], [])
+          for first in range(0, 21, each):
+            rows = __torch__.rows(7, [70 + 9 + 5 - 1], 70, 150)
+            rows.places = rows.places.narrow(0, first, each)
+            own = queries.narrow(0, first, each)
+            past = __torch__.past_keys(rows, slots.narrow(0, first, each)).attend(own, source, source[:1], scores)
+            keys = __torch__.source_keys(rows, torch.tensor([3, 38, 150]), 150)
+            results.append(torch.cat([past, keys.attend(own, source, source, scores)], 1))
+          return torch.cat(results)
+
         def append_halves(self: __torch__.Net, size: int, dtype: int) -> Tensor:
           cache = __torch__.noise([3, 4, 6, size], 6).to(5)
           fresh = __torch__.noise([4, 4 * size], 7).mul_(torch.tensor([[1.0], [1e-6], [1e5], [1.0]]))
@@ -206,6 +222,19 @@ class PassesTest {
         float[] want = run(plain, "halves", size, count, Dtype.FP32);
         assertClose(run(fast, "halves", size, count, Dtype.FP32), want, "fp32, size " + size);
         assertClose(run(fast, "halves", size, count, Dtype.FP16), want, "fp16, size " + size);
+      }
+    }
+  }
+
+  @Test
+  void rowsThatShareKeysGetTheBitsThatEachGetsAlone() {
+    for (int size : SIZES) {
+      for (Dtype dtype : List.of(Dtype.FP32, Dtype.FP16)) {
+        for (boolean biased : List.of(false, true)) {
+          assertThat(run(fast, "in_calls_of", 21, size, dtype, biased))
+              .as("size %d in %s", size, dtype)
+              .isEqualTo(run(fast, "in_calls_of", 1, size, dtype, biased));
+        }
       }
     }
   }
