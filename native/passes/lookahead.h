@@ -8,6 +8,7 @@ namespace passes {
 // Fetches what is needed next into the second-level cache, a little at each step of other work.
 class Lookahead {
  public:
+  Lookahead() = default;
   Lookahead(const void* next, int64_t bytes, int64_t steps)
       : at_(reinterpret_cast<uintptr_t>(next)), stride_(ceiling(bytes, steps)) {}
 

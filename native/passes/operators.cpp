@@ -87,6 +87,11 @@ void boxed_depth(uint64_t* stack, uint64_t, uint64_t) {
   stack[0] = Form::depth(stack[0]);
 }
 
+void boxed_panel(uint64_t* stack, uint64_t, uint64_t) {
+  Argument<Matrix>::release(stack[0]);
+  stack[0] = kPanel;
+}
+
 #define DEFINE(name, signature, function)          \
   aoti_torch_library_def(schemas, name signature); \
   aoti_torch_library_impl(functions, name, function)
@@ -133,6 +138,7 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");
 
+  DEFINE("panel", "(Tensor like) -> int", boxed_panel);
   FORM("fp32", Fp32);
   FORM("winograd", Winograd);
   FORM("bf16", Bf16);

@@ -132,6 +132,7 @@ template <class Form>
 Outcome write_logits(Matrix x, Tensor<float, 3> packed, Matrix columns, double cap,
                      double temperature, Matrix logits, Matrix maxima, Tensor<double, 2> log_sums) {
   constexpr int kRows = Form::kRows;
+  constexpr int64_t kPageBlocks = 4096 / sizeof(float) / kBlock;
   const Weights weights{packed, columns};
   const int64_t rows = x.size(0);
   const int64_t blocks = weights.blocks();
@@ -152,6 +153,8 @@ Outcome write_logits(Matrix x, Tensor<float, 3> packed, Matrix columns, double c
     const Floats tops = tops_of<kRows>(tile);
     for (int64_t r = 0; r < tile.rows; r++) {
       float* const to = logits.at(tile.row + r) + tile.block * kBlock;
+      // A store to a new page would wait while its address is translated.
+      if (tile.block % kPageBlocks == 0) __builtin_prefetch(to + (kPageBlocks + 1) * kBlock, 0, 1);
       unrolled<1, kBlockVectors>([&](int, int v) { stream(to + v * kLanes, tile.vector(r, v)); });
     }
     summaries.put<kRows>(Summaries::kTop, tile, tops);

@@ -14,11 +14,10 @@ template <class Form>
 Outcome pack(Matrix weight, Tensor<float, 3> packed, Matrix columns) {
   const int64_t outputs = weight.size(0);
   const int64_t depth = Form::depth(weight.size(1));
-  if (!Weights{packed, columns}.fit(depth) || packed.size(0) != ceiling(outputs, kBlock)) {
-    return kUnfit;
-  }
+  const Weights weights{packed, columns};
+  if (!weights.fit(depth) || weights.blocks() != ceiling(outputs, kBlock)) return kUnfit;
   std::atomic<Outcome> outcome = kDone;
-  for_each(packed.size(0), [&](int64_t block) {
+  for_each(weights.blocks(), [&](int64_t block) {
     const Scratch words(kLanes, depth);
     if (!words.allocated()) return outcome.store(kNoMemory);
     for (int64_t column = 0; column < kBlock; column += kLanes) {
@@ -36,9 +35,9 @@ Outcome pack(Matrix weight, Tensor<float, 3> packed, Matrix columns) {
           square[i] = first + i < outputs ? load(words.at(i) + start, depth - start) : Floats{};
         });
         transpose(square);
-        float* to = packed.at(block, start) + column;
+        float* to = weights.at(first, start);
         unrolled<1, kLanes>([&](int, int i) {
-          if (start + i < depth) store(to + i * kBlock, square[i]);
+          if (start + i < depth) store(to + i * kPanel, square[i]);
         });
       }
     }

@@ -63,7 +63,7 @@ class Tensor {
 // How a pass ended. One whose tensors do not fit each other has written nothing.
 enum Outcome { kDone, kUnfit, kNoMemory };
 
-constexpr int64_t kBlock = 64;  // columns: HostLogits.BLOCK, and the unit of packed weights
+constexpr int64_t kBlock = 64;  // columns: HostLogits.BLOCK, and the width of a tile
 
 using Vector = Tensor<float, 1>;
 using Matrix = Tensor<float, 2>;

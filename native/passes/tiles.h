@@ -25,6 +25,7 @@ namespace passes {
 
 constexpr int kVectors = kLanes / 4;       // of sums in a row; more would not fit the registers
 constexpr int kPanel = kVectors * kLanes;  // the outputs that are summed together
+constexpr int kPanels = kBlock / kPanel;
 constexpr int kBlockVectors = kBlock / kLanes;
 
 // What turns a sum back into a dot product: (sum + both rows' offsets) * both rows' scales.
@@ -37,10 +38,13 @@ struct Terms {
 enum Column : int64_t { kScale, kOffset, kBias, kColumnRows };
 
 struct Weights {
-  Tensor<float, 3> packed;  // [blocks, depth, kBlock] words
+  Tensor<float, 3> packed;  // [blocks * kPanels, depth, kPanel] words
   Matrix columns;           // [kColumnRows, blocks * kBlock]
 
-  int64_t blocks() const { return packed.size(0); }
+  int64_t blocks() const { return packed.size(0) / kPanels; }
+  float* at(int64_t output, int64_t word) const {
+    return packed.at(output / kPanel, word) + output % kPanel;
+  }
 
   // A block's few lines lie apart from its weights, where the processor would not look ahead.
   void fetch_columns(int64_t block) const {
@@ -50,8 +54,9 @@ struct Weights {
   }
 
   bool fit(int64_t depth) const {
-    return depth > 0 && packed.size(1) == depth && packed.size(2) == kBlock &&
-           packed.stride(1) == kBlock && columns.has_shape(kColumnRows, blocks() * kBlock);
+    return depth > 0 && packed.size(0) % kPanels == 0 && packed.size(1) == depth &&
+           packed.size(2) == kPanel && packed.stride(1) == kPanel &&
+           columns.has_shape(kColumnRows, blocks() * kBlock);
   }
 };
 
@@ -102,7 +107,7 @@ struct Tile {
 };
 
 // So many bytes of inputs stay in the second-level cache as the weights pass them.
-constexpr int64_t kBandBytes = 384 << 10;
+constexpr int64_t kBandBytes = 200 << 10;
 
 // The product over some words, which a tile takes `part` at a time.
 template <class Form>
@@ -133,7 +138,10 @@ struct Product {
       weights.fetch_columns((block + 1) % blocks);
       for (int64_t first = words.first; first < words.end; first += part) {
         const Words own{first, least(first + part, words.end)};
-        Lookahead next = lookahead_for(block, own, ceiling(end - start, kRows));
+        Lookahead next[kPanels];
+        for (int p = 0; p < kPanels; p++) {
+          next[p] = lookahead_for(block * kBlock + p * kPanel, own, ceiling(end - start, kRows));
+        }
         for (int64_t row = start; row < end; row += kRows) {
           const Tile tile{row, least(kRows, end - row), block, own, sums};
           sum_tile<kRows>(tile, next);
@@ -145,29 +153,29 @@ struct Product {
 
   // Several tiles fetch the next weights as they work on these. A single tile reads each weight
   // once, so it streams them.
-  Lookahead lookahead_for(int64_t block, Words own, int64_t tiles) const {
+  Lookahead lookahead_for(int64_t output, Words own, int64_t tiles) const {
     constexpr int64_t kStreamAhead = 4096;  // words
-    const int64_t bytes = own.count() * 4 * kBlock;
-    const int64_t steps = tiles * (kBlock / kPanel) * (own.count() / Form::kStep);
+    const int64_t bytes = own.count() * 4 * kPanel;
+    const int64_t steps = tiles * (own.count() / Form::kStep);
     if (inputs.rows() > kRows) {
-      return {own.end < words.end ? weights.packed.at(block, own.end)
-                                  : weights.packed.at((block + 1) % weights.blocks(), words.first),
+      const int64_t after = (output + kBlock) % weights.columns.size(1);
+      return {own.end < words.end ? weights.at(output, own.end) : weights.at(after, words.first),
               bytes, steps};
     }
     if (Form::kStreamsUnaided) return {inputs.words(0), 0, steps};
-    return {weights.packed.at(block, own.first) + kStreamAhead, bytes, steps};
+    return {weights.at(output, own.first) + kStreamAhead, bytes, steps};
   }
 
   template <int Rows>
-  void sum_tile(const Tile& tile, Lookahead& next) const {
+  void sum_tile(const Tile& tile, Lookahead* next) const {
     if constexpr (Rows > 1) {
       if (tile.rows < Rows) return sum_tile<Rows - 1>(tile, next);
     }
-    for (int column = 0; column < kBlock; column += kPanel) {
-      if (next.gentle() && Rows == kRows) {
-        sum_panel<kRows, true>(tile, column, next);
+    for (int p = 0; p < kPanels; p++) {
+      if (next[p].gentle() && Rows == kRows) {
+        sum_panel<kRows, true>(tile, p * kPanel, next[p]);
       } else {
-        sum_panel<Rows, false>(tile, column, next);
+        sum_panel<Rows, false>(tile, p * kPanel, next[p]);
       }
     }
   }
@@ -189,15 +197,15 @@ struct Product {
 
     const float* rows[Rows];
     unrolled<Rows, 1>([&](int r, int) { rows[r] = pinned(inputs.words(tile.row + r) + first); });
-    const float* own = weights.packed.at(tile.block, first) + column;
+    const float* own = weights.at(output, first);
     Lookahead next = lookahead;  // A copy stays in registers.
     for (int64_t i = 0, end = tile.words.count(); i < end; i += Form::kStep) {
       i = pinned(i);
       next.step<Gentle>();
       Form::add(
           sums, [&](int r, int s) { return all_words(rows[r] + i + s); },
-          [&](int s, int v) { return own + s * kBlock + v * kLanes; });
-      own += Form::kStep * kBlock;
+          [&](int s, int v) { return own + s * kPanel + v * kLanes; });
+      own += Form::kStep * kPanel;
     }
     unrolled<Rows, kVectors>([&](int r, int v) { sums[r][v] = pinned(sums[r][v]); });
     lookahead = next;
