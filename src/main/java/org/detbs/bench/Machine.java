@@ -2,14 +2,11 @@ package org.detbs.bench;
 
 import static org.detbs.torch.ProcFiles.field;
 
-import com.sun.jna.NativeLibrary;
-import com.sun.jna.Platform;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.detbs.torch.CudaCache;
-import org.slf4j.LoggerFactory;
 
 /** What the operating system says of the hardware and of this process. Linux says the most. */
 public final class Machine {
@@ -39,13 +36,7 @@ public final class Machine {
     if (onGpu) {
       CudaCache.empty();
     }
-    try {
-      if (Platform.isLinux()) {
-        NativeLibrary.getProcess().getFunction("malloc_trim").invokeInt(new Object[] {0L});
-      }
-    } catch (LinkageError e) {
-      LoggerFactory.getLogger(Machine.class).debug("this C library has no malloc_trim", e);
-    }
+    Allocator.trim();
   }
 
   /** Resets the recorded peak to the memory now in use, and returns whether that was possible. */
