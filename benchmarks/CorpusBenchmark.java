@@ -34,6 +34,25 @@ final class CorpusBenchmark {
   /** {@code rate} is the lines a second in the run's own summary, which leaves out starting up. */
   private record Cost(double seconds, double peakMib, double rate) {}
 
+  private interface Trial {
+    double run() throws IOException, InterruptedException;
+  }
+
+  /** The results of two trials, run as A B B A twice, so that a drift in speed favours neither. */
+  private record Turns(List<Double> a, List<Double> b) {
+    static Turns of(Trial a, Trial b) throws IOException, InterruptedException {
+      Turns turns = new Turns(new ArrayList<>(), new ArrayList<>());
+      for (char turn : "ABBAABBA".toCharArray()) {
+        (turn == 'A' ? turns.a : turns.b).add((turn == 'A' ? a : b).run());
+      }
+      return turns;
+    }
+
+    double ratioOfMedians() {
+      return median(a) / median(b);
+    }
+  }
+
   private final Path model;
   private final List<String> sentences;
   private final List<String> flags;
@@ -119,16 +138,13 @@ final class CorpusBenchmark {
     }
   }
 
-  /** Runs two built checkouts in the order A B B A, twice, so that a drift favours neither. */
+  /** Compares two built checkouts. */
   private void against(Path other, int count) throws IOException, InterruptedException {
-    List<Double> ours = new ArrayList<>();
-    List<Double> theirs = new ArrayList<>();
-    for (char turn : "ABBAABBA".toCharArray()) {
-      (turn == 'A' ? ours : theirs).add(launch(turn == 'A' ? HOME : other, call(count)).rate());
-    }
+    Turns rates =
+        Turns.of(() -> launch(HOME, call(count)).rate(), () -> launch(other, call(count)).rate());
     print(
         "%s, %,d plain lines a second: %s here, %s there; ratio of the medians: %.3f",
-        model.getFileName(), count, ours, theirs, median(ours) / median(theirs));
+        model.getFileName(), count, rates.a(), rates.b(), rates.ratioOfMedians());
   }
 
   private static double median(List<Double> values) {
@@ -137,20 +153,15 @@ final class CorpusBenchmark {
   }
 
   /**
-   * The sides take turns, so that a drift in the machine's speed favours neither. The warm-up is of
-   * full size: after a shorter one, Java is still compiling the search during the first timed run,
-   * which would be charged to the job alone.
+   * The warm-up is of full size: after a shorter one, Java is still compiling the search during the
+   * first timed run, which would be charged to the job alone.
    */
-  private void overhead(int count) throws IOException {
+  private void overhead(int count) throws IOException, InterruptedException {
     print("%,d lines, file to file, warming up: %.1f a second", count, count / fileToFile(count));
     inMemory(count / 10);
-    List<Double> job = new ArrayList<>();
-    List<Double> memory = new ArrayList<>();
-    for (char turn : "ABBAABBA".toCharArray()) {
-      (turn == 'A' ? job : memory).add(turn == 'A' ? fileToFile(count) : inMemory(count));
-    }
-    print("%,d lines, seconds file to file: %s; in memory: %s", count, job, memory);
-    print("file to file over in memory, by the medians: %.3f", median(memory) / median(job));
+    Turns seconds = Turns.of(() -> fileToFile(count), () -> inMemory(count));
+    print("%,d lines, seconds file to file: %s; in memory: %s", count, seconds.a(), seconds.b());
+    print("file to file over in memory, by the medians: %.3f", 1 / seconds.ratioOfMedians());
   }
 
   /** Returns the seconds of the whole command, within this JVM. */

@@ -17,8 +17,8 @@ public final class HostLogits implements Logits {
       new Selection(
           List.of(),
           Selection.NOT_A_NUMBER.failure()
-              + "; its keys or values may be too large for fp16, in which int8 and bf16 keep them,"
-              + " so try fp32");
+              + "; a Transformer's keys or values may be too large for fp16, in which int8 and bf16"
+              + " keep them, so try fp32");
 
   private final FloatBuffer values; // [rows, blocks * BLOCK]; minus infinity past the vocabulary
   private final FloatBuffer blockMaxima; // [rows, blocks]
