@@ -119,10 +119,10 @@ struct Attention {
     const Scoring rule = scoring;
     const Softmax empty{all(-kInfinity), Floats{}};
 
-    Query band[kBand];
+    Query by_row[kBand];
     Softmax softmaxes[kBand];
     for (int64_t i = 0; i < count; i++) {
-      band[i] = query_of(first_row + i, head, seen_by(first_row + i));
+      by_row[i] = query_of(first_row + i, head, seen_by(first_row + i));
       softmaxes[i] = empty;
     }
 
@@ -131,19 +131,19 @@ struct Attention {
     const int64_t together = common_keys / kChunk * kChunk;
     for (int64_t start = 0; start < together; start += kChunk) {
       auto both_take_part = [&](int64_t i, int64_t j) {
-        return band[i].first + band[j].first == 0;
+        return by_row[i].first + by_row[j].first == 0;
       };
       for_runs(count, both_take_part, [&](int64_t i, auto rows) {
-        if (band[i].first > 0) return;
+        if (by_row[i].first > 0) return;
         attend_chunk<rows, kChunk>(
-            band + i, softmaxes + i, start, [=](int64_t j) { return common.at(j, size); }, size,
+            by_row + i, softmaxes + i, start, [=](int64_t j) { return common.at(j, size); }, size,
             rule, [] {});
       });
     }
 
-    auto start_of = [&](int64_t i) { return band[i].first > 0 ? band[i].first : together; };
+    auto start_of = [&](int64_t i) { return by_row[i].first > 0 ? by_row[i].first : together; };
     auto next = after(first_row, head);
-    next.spread_over(count * (band[0].end - start_of(0)) / kLanes);
+    next.spread_over(count * (by_row[0].end - start_of(0)) / kLanes);
     auto attend_rest = [&](int64_t i, auto rows) {
       const Seen seen = seen_by(first_row + i);
       const Head own(cache, *places.at(first_row + i), key_head);
@@ -154,7 +154,7 @@ struct Attention {
         return j < common_keys ? common.at(j, size) : own.at(j - common_keys, size);
       };
       for (int64_t start = start_of(i); start < seen.end; start += kChunk) {
-        attend_chunk<rows, kChunk>(band + i, softmaxes + i, start, locate, size, rule,
+        attend_chunk<rows, kChunk>(by_row + i, softmaxes + i, start, locate, size, rule,
                                    [&] { next.step(); });
       }
     };

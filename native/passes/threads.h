@@ -21,8 +21,8 @@ void for_each(int64_t count, Body body) {
 }
 
 // Runs a body for each of a few large tasks. A thread takes its own stretch of them in order, and
-// then helps with the others' stretches, since cores that are shared differ in speed. It claims
-// several at once while many are left, because a claim waits for all its earlier stores.
+// then helps with the others' stretches, since cores that are shared differ in speed. It takes
+// several at once while many are left, because each taking waits for the stores before it.
 template <class Body>
 void share_out(int64_t count, Body body) {
   constexpr int kMostStretches = 64;
@@ -38,9 +38,9 @@ void share_out(int64_t count, Body body) {
       Stretch& stretch = stretches[(own + i) % parts];
       int64_t left;
       while ((left = stretch.end - __atomic_load_n(&stretch.next, __ATOMIC_RELAXED)) > 0) {
-        const int64_t claimed = ceiling(left, 8);
-        const int64_t first = __atomic_fetch_add(&stretch.next, claimed, __ATOMIC_RELAXED);
-        const int64_t end = least(first + claimed, stretch.end);
+        const int64_t taken = ceiling(left, 8);
+        const int64_t first = __atomic_fetch_add(&stretch.next, taken, __ATOMIC_RELAXED);
+        const int64_t end = least(first + taken, stretch.end);
         for (int64_t task = first; task < end; task++) run_inlined(body, task);
       }
     }
