@@ -22,8 +22,11 @@ final class SmallCalls {
 
   private static final int MOST_SHARING = 32;
 
-  /** Callers who shared the last batch tend to come back at once, and are given this long. */
-  private static final long PATIENCE_NANOS = 1_000_000;
+  // Callers who shared the last batch tend to come back at once. One who misses the next batch must
+  // wait for all of it, so they are given a share of the last one's time, within these bounds.
+  private static final int PATIENCE_PERCENT = 3;
+  private static final long LEAST_PATIENCE_NANOS = 1_000_000;
+  private static final long MOST_PATIENCE_NANOS = 20_000_000;
 
   private static final long POLL_NANOS = 50_000;
 
@@ -32,6 +35,7 @@ final class SmallCalls {
 
   private final List<Waiting> waiting = new ArrayList<>();
   private volatile int lastCallers = 1; // those in the last batch, and those who waited for it
+  private volatile long patienceNanos = LEAST_PATIENCE_NANOS;
 
   static boolean isSmall(List<Decoding.Input> inputs, int width) {
     return (long) inputs.size() * width <= MOST_ROWS
@@ -49,7 +53,7 @@ final class SmallCalls {
   }
 
   private void run(Window window, Batching batching) {
-    long deadline = System.nanoTime() + PATIENCE_NANOS;
+    long deadline = System.nanoTime() + patienceNanos;
     List<Window> windows = sharingWith(window);
     while (!windows.isEmpty()
         && windows.size() < Math.min(lastCallers, MOST_SHARING)
@@ -58,7 +62,10 @@ final class SmallCalls {
       windows = sharingWith(window);
     }
     if (!windows.isEmpty()) {
+      long start = System.nanoTime();
       window.batches(batching, windows).forEach(Runnable::run);
+      long share = (System.nanoTime() - start) * PATIENCE_PERCENT / 100;
+      patienceNanos = Math.max(LEAST_PATIENCE_NANOS, Math.min(share, MOST_PATIENCE_NANOS));
       windows.forEach(this::forget);
       lastCallers = windows.size() + count();
     }
