@@ -3,6 +3,7 @@
 
 #include "halves.h"
 #include "lanes.h"
+#include "lookahead.h"
 #include "tensor.h"
 #include "threads.h"
 
@@ -33,7 +34,7 @@ Outcome append(KeysValues<T> cache, Indices places, Indices slots, Matrix fresh)
     for (int64_t head = 0; head < heads; head++) {
       for_vectors(size, [&](int64_t i, int64_t count) {
         __builtin_prefetch(next_from + head * size + i);
-        __builtin_prefetch(next_to + head * stride + i, 1);
+        claim(next_to + head * stride + i);
         store(to + head * stride + i, load(from + head * size + i, count), count);
       });
     }

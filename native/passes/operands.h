@@ -33,6 +33,10 @@ struct Weights {
     return packed.at(output / kPanel, word) + output % kPanel;
   }
 
+  Blocks memory() const {
+    return {reinterpret_cast<const char*>(packed.at(0)), blocks(), kPanels * packed.stride(0) * 4};
+  }
+
   // A block's few lines lie apart from its weights, where the processor would not look ahead.
   void fetch_columns(int64_t block) const {
     unrolled<kColumnRows, kBlock / kLineFloats>([&](int row, int line) {

@@ -6,6 +6,7 @@
 
 #include "attention.h"
 #include "cache.h"
+#include "crew.h"
 #include "elementwise.h"
 #include "float_forms.h"
 #include "hadamard.h"
@@ -92,6 +93,11 @@ void boxed_panel(uint64_t* stack, uint64_t, uint64_t) {
   stack[0] = kPanel;
 }
 
+void boxed_crew(uint64_t* stack, uint64_t, uint64_t) {
+  Argument<Matrix>::release(stack[1]);
+  stack[0] != 0 ? Crew::own().gather() : Crew::own().dismiss();
+}
+
 #define DEFINE(name, signature, function)          \
   aoti_torch_library_def(schemas, name signature); \
   aoti_torch_library_impl(functions, name, function)
@@ -138,6 +144,7 @@ __attribute__((constructor)) void register_operators() {
   OPERATOR(rescale, "Tensor(a!) y, Tensor scales, Tensor bias, int activation");
   OPERATOR(summarise, "Tensor tile, Tensor(a!) logits, Tensor(b!) tops, Tensor(c!) sums, float t");
 
+  DEFINE("crew", "(int gathered, Tensor(a!) like) -> ()", boxed_crew);
   DEFINE("panel", "(Tensor like) -> int", boxed_panel);
   FORM("fp32", Fp32);
   FORM("winograd", Winograd);

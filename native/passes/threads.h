@@ -3,6 +3,7 @@
 
 #include <omp.h>
 
+#include "crew.h"
 #include "lanes.h"
 
 namespace passes {
@@ -13,12 +14,7 @@ __attribute__((noinline, flatten)) void run_inlined(const Body& body, int64_t i)
   body(i);
 }
 
-// Runs a body for each of many small tasks.
-template <class Body>
-void for_each(int64_t count, Body body) {
-#pragma omp parallel for schedule(static) if (count >= 8)
-  for (int64_t i = 0; i < count; i++) run_inlined(body, i);
-}
+constexpr int64_t kFewestShared = 8;  // tasks
 
 // Runs a body for each of a few large tasks. A thread takes its own stretch of them in order, and
 // then helps with the others' stretches, since cores that are shared differ in speed. It takes
@@ -32,10 +28,9 @@ void share_out(int64_t count, Body body) {
   } stretches[kMostStretches];
   const int64_t parts = least(omp_get_max_threads(), kMostStretches);
   for (int64_t i = 0; i < parts; i++) stretches[i] = {count * i / parts, count * (i + 1) / parts};
-#pragma omp parallel if (count >= 8)
-  {
-    for (int64_t i = 0, own = omp_get_thread_num(); i < parts; i++) {
-      Stretch& stretch = stretches[(own + i) % parts];
+  auto work = [&](int thread) {
+    for (int64_t i = 0; i < parts; i++) {
+      Stretch& stretch = stretches[(thread + i) % parts];
       int64_t left;
       while ((left = stretch.end - __atomic_load_n(&stretch.next, __ATOMIC_RELAXED)) > 0) {
         const int64_t taken = ceiling(left, 8);
@@ -45,6 +40,23 @@ void share_out(int64_t count, Body body) {
       }
     }
     _mm_sfence();  // Another thread may read what a task streamed.
+  };
+  if (count < kFewestShared) return work(0);
+  if (Crew::own().gathered()) return Crew::own().run(work);
+#pragma omp parallel
+  work(omp_get_thread_num());
+}
+
+// Runs a body for each of many small tasks.
+template <class Body>
+void for_each(int64_t count, Body body) {
+  if (count < kFewestShared) {
+    for (int64_t i = 0; i < count; i++) run_inlined(body, i);
+  } else if (Crew::own().gathered()) {
+    share_out(count, body);
+  } else {
+#pragma omp parallel for schedule(static)
+    for (int64_t i = 0; i < count; i++) run_inlined(body, i);
   }
 }
 

@@ -64,6 +64,7 @@ struct Product {
     if (rows == 0) return;
     const int64_t bands = ceiling(rows * words.count() * 4, kBandBytes);
     const int64_t band = ceiling(rows, bands * kRows) * kRows;
+    if (Crew::own().gathered()) Crew::own().about_to_read(weights.memory());
     share_out(ceiling(rows, band) * blocks, [&](int64_t task) {
       const int64_t block = task % blocks;
       const int64_t start = task / blocks * band;

@@ -54,7 +54,12 @@ final class TransformerBody implements Body {
 
   @Override
   public IValue states(IValue batch, IValue rows) {
-    return script.call("states", batch, rows);
+    try {
+      return script.call("states", batch, rows);
+    } catch (RuntimeException e) {
+      script.run("abandon_states");
+      throw e;
+    }
   }
 
   @Override
