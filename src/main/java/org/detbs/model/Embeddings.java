@@ -11,7 +11,6 @@ import org.detbs.scope.Scope;
 import org.detbs.search.HostLogits;
 import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.Dtype;
-import org.detbs.torch.Products;
 import org.detbs.torch.Script;
 
 /**
@@ -45,8 +44,7 @@ final class Embeddings implements AutoCloseable {
     }
     // Reading rows out of packed weights is slow, which only a small model's step would notice.
     return compute.packsWeights()
-        ? (compute.products() == Products.NATIVE || compute.products() == Products.WINOGRAD)
-            && !network.hasEncoder()
+        ? compute.products().isNativeFp32() && !network.hasEncoder()
         : dtype(network, compute) == compute.productDtype();
   }
 

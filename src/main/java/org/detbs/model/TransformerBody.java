@@ -57,7 +57,7 @@ final class TransformerBody implements Body {
     try {
       return script.call("states", batch, rows);
     } catch (RuntimeException e) {
-      script.run("abandon_states");
+      script.run("abandon_states", batch);
       throw e;
     }
   }

@@ -33,6 +33,10 @@ public enum Products {
     return form != null;
   }
 
+  public boolean isNativeFp32() {
+    return this == NATIVE || this == WINOGRAD;
+  }
+
   boolean integers() {
     return this == ONEDNN_INT8 || this == NATIVE_INT8 || this == NATIVE_VNNI;
   }
