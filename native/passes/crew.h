@@ -6,9 +6,9 @@
 #pragma once
 
 #include <omp.h>
-#include <sched.h>
 
 #include <atomic>
+#include <ctime>
 
 #include "lanes.h"
 #include "lookahead.h"
@@ -76,12 +76,16 @@ class Crew {
   static constexpr int64_t kDismissed = -1;
   static constexpr int kSuccessorBits = 10;
 
-  // A thread that has waited long gives way, in case the one that it waits for has no core.
+  // A thread that has waited long takes naps, in case the one that it waits for has no core.
   static void wait(int& waits) {
-    constexpr int kMostSpins = 1000;
-    if (++waits % kMostSpins != 0) return _mm_pause();
-    waits = 0;
-    sched_yield();
+    constexpr int kMostSpins = 4000;  // about 0.1 ms
+    constexpr timespec kNap{0, 20'000};
+    if (waits == kMostSpins) {
+      nanosleep(&kNap, nullptr);
+    } else {
+      waits++;
+      _mm_pause();
+    }
   }
 
   Blocks& successor_of(const char* weights) {
