@@ -6,12 +6,15 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+import java.util.zip.Checksum;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -60,7 +63,7 @@ public enum Passes {
   private boolean load() {
     Torch.version(); // The library's symbols come from libtorch.
     try {
-      System.load(unpacked().toAbsolutePath().toString());
+      System.load(unpacked(Utils.getEngineCacheDir("detbs")).toAbsolutePath().toString());
       return true;
     } catch (IOException | UnsatisfiedLinkError e) {
       LoggerFactory.getLogger(Passes.class)
@@ -73,16 +76,16 @@ public enum Passes {
     }
   }
 
-  /** Unpacks the library into DJL's cache, once, so that a later start writes nothing. */
-  private Path unpacked() throws IOException {
+  /** Unpacks the library once, so that a later start writes nothing. */
+  Path unpacked(Path folder) throws IOException {
     byte[] library;
     try (InputStream in =
         Passes.class.getResourceAsStream("/org/detbs/native/passes_" + this + ".so")) {
       library = Objects.requireNonNull(in).readAllBytes();
     }
-    Path folder = Utils.getEngineCacheDir("detbs");
-    Path file = folder.resolve("passes-" + UUID.nameUUIDFromBytes(library) + ".so");
-    if (!Files.isReadable(file) || !Arrays.equals(Files.readAllBytes(file), library)) {
+    long sum = checksum(library);
+    Path file = folder.resolve("passes-" + Long.toHexString(sum) + ".so");
+    if (!Files.isReadable(file) || checksum(Files.readAllBytes(file)) != sum) {
       Path part = Files.createDirectories(folder).resolve(UUID.randomUUID() + ".part");
       try {
         Files.move(Files.write(part, library), file, StandardCopyOption.ATOMIC_MOVE);
@@ -91,5 +94,15 @@ public enum Passes {
       }
     }
     return file;
+  }
+
+  /** Java runs CRCs as machine code from the first call. A hash would be interpreted, and slow. */
+  private static long checksum(byte[] bytes) {
+    long sum = 0;
+    for (Checksum crc : List.of(new CRC32(), new CRC32C())) {
+      crc.update(bytes);
+      sum = (sum << Integer.SIZE) | crc.getValue();
+    }
+    return sum;
   }
 }

@@ -15,9 +15,11 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.time.LocalDateTime;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.zip.Deflater;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipOutputStream;
 import org.detbs.scope.Scope;
@@ -28,6 +30,8 @@ public final class Script implements AutoCloseable {
   private static final String NO_CONSTANTS = "\u0080\2).";
   private static final String EMPTY_NET =
       "\u0080\2c__torch__\nNet\n)\u0081}(X\b\0\0\0training\u0089ub.";
+  // For the archive's entries. The current time would have Java load its table of time zones.
+  private static final LocalDateTime ANY_TIME = LocalDateTime.of(2000, 1, 1, 0, 0);
 
   private final PtNDManager manager;
   private final PtSymbolBlock module;
@@ -128,6 +132,7 @@ public final class Script implements AutoCloseable {
   private static byte[] archive(String source) throws IOException {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (ZipOutputStream zip = new ZipOutputStream(bytes)) {
+      zip.setLevel(Deflater.NO_COMPRESSION);
       add(zip, "version", "10\n");
       add(zip, "constants.pkl", NO_CONSTANTS);
       add(zip, "data.pkl", EMPTY_NET);
@@ -137,7 +142,9 @@ public final class Script implements AutoCloseable {
   }
 
   private static void add(ZipOutputStream zip, String name, String content) throws IOException {
-    zip.putNextEntry(new ZipEntry("net/" + name));
+    ZipEntry entry = new ZipEntry("net/" + name);
+    entry.setTimeLocal(ANY_TIME);
+    zip.putNextEntry(entry);
     zip.write(content.getBytes(ISO_8859_1));
   }
 }
