@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import org.detbs.checkpoint.io.JsonFile;
+import org.detbs.checkpoint.io.JsonIds;
 import org.detbs.checkpoint.io.Tensors;
 import org.detbs.text.AddedToken;
 import org.detbs.text.TokenizerDefinition;
@@ -71,14 +71,12 @@ record TokenTable(Vocabulary vocabulary, List<AddedToken> added, Set<String> res
 
   /** Reads a map from spellings to ids. An id that it skips gets "". */
   static List<String> spellings(Path file, int rows) throws IOException {
-    JsonFile ids = JsonFile.read(file);
     String[] spellings = new String[rows];
     Arrays.fill(spellings, "");
     int count = 0;
-    for (String spelling : ids.keys()) {
-      int id = ids.integer(spelling, 0, rows - 1);
-      spellings[id] = spelling;
-      count = Math.max(count, id + 1);
+    for (Map.Entry<String, Integer> token : JsonIds.read(file, rows - 1).entrySet()) {
+      spellings[token.getValue()] = token.getKey();
+      count = Math.max(count, token.getValue() + 1);
     }
     return Arrays.asList(spellings).subList(0, count);
   }

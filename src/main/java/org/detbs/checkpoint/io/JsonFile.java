@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -39,7 +40,18 @@ public record JsonFile(Path file, JsonObject json) {
     if (element(file, text) instanceof JsonObject object) {
       return new JsonFile(file, object);
     }
-    throw new IOException(file + " does not hold a JSON object; it may be cut off");
+    throw notAnObject(file);
+  }
+
+  static IOException notAnObject(Path file) {
+    return new IOException(file + " does not hold a JSON object; it may be cut off");
+  }
+
+  static IOException notJson(Path file, Exception cause) {
+    Matcher place = PLACE.matcher(String.valueOf(cause.getMessage()));
+    return new IOException(
+        file + " is not valid JSON" + (place.find() ? place.group() : "") + "; it may be cut off",
+        cause);
   }
 
   public Set<String> keys() {
@@ -155,15 +167,12 @@ public record JsonFile(Path file, JsonObject json) {
     try {
       return JsonParser.parseString(text);
     } catch (JsonParseException e) {
-      Matcher place = PLACE.matcher(String.valueOf(e.getMessage()));
-      throw new IOException(
-          file + " is not valid JSON" + (place.find() ? place.group() : "") + "; it may be cut off",
-          e);
+      throw notJson(file, e);
     }
   }
 
   private JsonElement get(String key) {
-    return json.has(key) ? json.get(key) : JsonNull.INSTANCE;
+    return Objects.requireNonNullElse(json.get(key), JsonNull.INSTANCE);
   }
 
   private List<JsonElement> items(String key) throws IOException {
