@@ -10,6 +10,7 @@ import org.detbs.model.Networks;
 import org.detbs.prompt.Prompt;
 import org.detbs.search.Model;
 import org.detbs.text.Tokenizer;
+import org.detbs.torch.ComputeSettings;
 import org.detbs.torch.ProcessorCode;
 import org.detbs.torch.Torch;
 
@@ -46,9 +47,10 @@ record LoadedModel(
     try {
       Checkpoint checkpoint = Checkpoints.read(path, options);
       try {
-        Torch.useThreads(backend.threads());
+        ComputeSettings compute = backend.compute();
+        Torch.useThreads(Networks.threadsToLoad(checkpoint.network(), compute, backend.threads()));
         return new LoadedModel(
-            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), backend.compute()),
+            Networks.load(checkpoint.network(), checkpoint.tokens().pad(), compute),
             checkpoint.tokenizer(),
             checkpoint.tokens(),
             checkpoint.sourceLimit(),

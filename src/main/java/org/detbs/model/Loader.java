@@ -90,6 +90,9 @@ final class Loader implements AutoCloseable {
     try (Scope scope = new Scope()) {
       IValue tensor = scope.own(script.call("empty_on", compute.device(), shape(weight), dtype));
       if (dtype == Dtype.FP32 && compute.device().equals("cpu")) {
+        if (weight.size() > PART_FLOATS) {
+          script.run("clear", tensor); // so that all the threads share the page faults
+        }
         read(weight, tensor);
       } else {
         inParts(weight, (rows, first) -> script.run("fill_rows", tensor, first, rows));

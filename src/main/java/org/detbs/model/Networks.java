@@ -13,6 +13,8 @@ import org.detbs.torch.ComputeSettings;
 
 /** Loads the network that a checkpoint describes. */
 public final class Networks {
+  private static final long SMALL_BYTES = 64 << 20; // less than libtorch itself takes
+
   private Networks() {}
 
   /**
@@ -24,20 +26,34 @@ public final class Networks {
   public static Model load(Network network, int pad, ComputeSettings compute) throws IOException {
     Supported.check(network);
     long needed = WeightBytes.of(network, compute);
-    Room room = Room.of(compute, needed);
-    if (needed > room.bytes()) {
-      throw new IOException(tooLarge(needed, room, compute, "but "));
+    // Asking the system for its memory is slow, and a small network surely fits.
+    if (needed > SMALL_BYTES || compute.gpu() != null) {
+      Room room = Room.of(compute, needed);
+      if (needed > room.bytes()) {
+        throw new IOException(tooLarge(needed, room, compute, "but "));
+      }
     }
     try {
       return new LoadedNetwork(network, pad, compute);
     } catch (EngineException e) {
       String message = String.valueOf(e.getMessage());
       if (message.contains("out of memory") || message.contains("can't allocate memory")) {
+        Room room = Room.of(compute, needed);
         throw new IOException(
             tooLarge(needed, room, compute, "and memory ran out as they were loaded; "), e);
       }
       throw e;
     }
+  }
+
+  /**
+   * Returns how many of the threads should load a network. A small one's matrices are packed sooner
+   * by one thread than by several that wait for each other, since Java's compilers keep cores busy
+   * meanwhile. That is only for the native products, whose layout does not depend on the count.
+   */
+  public static int threadsToLoad(Network network, ComputeSettings compute, int threads) {
+    boolean small = WeightBytes.of(network, compute) <= SMALL_BYTES;
+    return small && compute.products().isNative() ? 1 : threads;
   }
 
   private static String tooLarge(long needed, Room room, ComputeSettings compute, String link) {
