@@ -8,10 +8,14 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.Semaphore;
 import org.detbs.torch.CudaTorch;
 import org.detbs.torch.Torch;
 
-/** Loads libtorch, which takes about a second, on another core while the flags are read. */
+/**
+ * Loads libtorch, which takes a third of a short command's time, on another core while the flags
+ * are read.
+ */
 final class Preload {
   private Preload() {}
 
@@ -27,9 +31,14 @@ final class Preload {
     if (!wanted) {
       return () -> {};
     }
-    Thread thread = new Thread(Preload::load, "detbs-preload");
+    Semaphore linked = new Semaphore(0);
+    Thread thread = new Thread(() -> load(linked), "detbs-preload");
     thread.start();
-    linkNatives();
+    try {
+      linkNatives();
+    } finally {
+      linked.release();
+    }
     return () -> {
       try {
         thread.join();
@@ -45,6 +54,7 @@ final class Preload {
    */
   private static void linkNatives() {
     Array.getLength(Main.class.getAnnotations());
+    Array.getLength(new Throwable().getSuppressed());
     Path anyFile = Path.of(System.getProperty("java.home"), "release");
     try (FileChannel file = FileChannel.open(anyFile)) {
       file.read(ByteBuffer.allocate(1));
@@ -54,10 +64,14 @@ final class Preload {
     }
   }
 
-  private static void load() {
+  private static void load(Semaphore linked) {
     try {
       // Any other build may have to be downloaded, which a mistyped command should not start.
       if (CudaTorch.isBoundToCpu()) {
+        CudaTorch.skipSearchForGpu();
+        // JNA is never asked to search for a library here, so it need not run ldconfig for folders.
+        System.getProperties().putIfAbsent("jna.platform.library.path", "");
+        linked.acquireUninterruptibly();
         Torch.version();
         skipTeardown();
       }

@@ -25,6 +25,14 @@ public final class CudaTorch {
   }
 
   /**
+   * Spares DJL its search for a GPU, which takes about 40 ms. DJL then knows of none, so this is
+   * only for a process of our own that {@link #isBoundToCpu}.
+   */
+  public static void skipSearchForGpu() {
+    DjlGpuProbe.skip();
+  }
+
+  /**
    * Does what {@link #require} does for a caller who has not named a GPU. Such a caller is spared
    * the download of the CUDA build if the CPU build is the default.
    */

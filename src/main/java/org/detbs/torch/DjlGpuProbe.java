@@ -4,6 +4,7 @@ import ai.djl.util.cuda.CudaUtils;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.detbs.cuda.Card;
 import org.detbs.cuda.GpuException;
 import org.slf4j.LoggerFactory;
@@ -20,12 +21,21 @@ final class DjlGpuProbe {
 
   /** Has effect only before DJL's first look for a GPU, which its tokenisers make too. */
   static void disarm() {
+    answerWith(DjlGpuProbe::cards);
+  }
+
+  /** Does the same, but tells DJL that there is no GPU, without asking the driver. */
+  static void skip() {
+    answerWith(List::of);
+  }
+
+  private static void answerWith(Supplier<List<Card>> found) {
     if (System.getProperties().putIfAbsent(FORK, "true") != null) {
       return;
     }
     // DJL would now ask a child JVM on java.class.path, which is slow, and on Spark lacks DJL.
     // So it is given the child's answer: the count, the version, and each card's architecture.
-    List<Card> cards = cards();
+    List<Card> cards = found.get();
     List<String> answer = new ArrayList<>(List.of(String.valueOf(cards.size()), CUDA_VERSION));
     cards.forEach(card -> answer.add(String.valueOf(card.architecture())));
     try {
