@@ -116,8 +116,10 @@ class LauncherTest {
         """
         for option; do
           case $option in
-            -XX:ArchiveClassesAtExit=*) touch "${option#*=}" ;;
-            -XX:SharedArchiveFile=*) echo archived ;;
+            -XX:DumpLoadedClassList=*) touch "${option#*=}" ;;
+            -XX:SharedClassListFile=*) list=${option#*=} ;;
+            -XX:SharedArchiveFile=*)
+              if [ -n "$list" ]; then cp "$list" "${option#*=}"; else echo archived; fi ;;
           esac
         done""");
     Path jar = home.resolve("target/launcher/detbs.jar");
