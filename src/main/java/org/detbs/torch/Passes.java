@@ -6,15 +6,13 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
 import java.util.EnumMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.zip.CRC32;
-import java.util.zip.CRC32C;
-import java.util.zip.Checksum;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -83,9 +81,10 @@ public enum Passes {
         Passes.class.getResourceAsStream("/org/detbs/native/passes_" + this + ".so")) {
       library = Objects.requireNonNull(in).readAllBytes();
     }
-    long sum = checksum(library);
-    Path file = folder.resolve("passes-" + Long.toHexString(sum) + ".so");
-    if (!Files.isReadable(file) || checksum(Files.readAllBytes(file)) != sum) {
+    CRC32 name = new CRC32(); // machine code from the first call, where a hash is interpreted
+    name.update(library);
+    Path file = folder.resolve("passes-" + Long.toHexString(name.getValue()) + ".so");
+    if (!Files.isReadable(file) || !Arrays.equals(Files.readAllBytes(file), library)) {
       Path part = Files.createDirectories(folder).resolve(UUID.randomUUID() + ".part");
       try {
         Files.move(Files.write(part, library), file, StandardCopyOption.ATOMIC_MOVE);
@@ -94,15 +93,5 @@ public enum Passes {
       }
     }
     return file;
-  }
-
-  /** Java runs CRCs as machine code from the first call. A hash would be interpreted, and slow. */
-  private static long checksum(byte[] bytes) {
-    long sum = 0;
-    for (Checksum crc : List.of(new CRC32(), new CRC32C())) {
-      crc.update(bytes);
-      sum = (sum << Integer.SIZE) | crc.getValue();
-    }
-    return sum;
   }
 }
