@@ -54,7 +54,7 @@ final class Preload {
    */
   private static void linkNatives() {
     Array.getLength(Main.class.getAnnotations());
-    Array.getLength(new Throwable().getSuppressed());
+    Array.getLength(new Throwable().getSuppressed()); // for fillInStackTrace
     Path anyFile = Path.of(System.getProperty("java.home"), "release");
     try (FileChannel file = FileChannel.open(anyFile)) {
       file.read(ByteBuffer.allocate(1));

@@ -285,8 +285,7 @@ class NativeProductsTest {
     }
     x[18][0] = Float.NaN;
     float[][] want = product(x, weight, bias, "none");
-    boolean fp32 = List.of(Products.NATIVE, Products.WINOGRAD).contains(compute.products());
-    double error = fp32 ? 2e-6 : 1e-4; // exp.h's polynomials
+    double error = compute.products().isNativeFp32() ? 2e-6 : 1e-4; // exp.h's polynomials
 
     for (double temperature : new double[] {1, 0.01, 3}) {
       try (Loader loader = new Loader(script, compute);
